@@ -1,0 +1,3 @@
+//! The `hinan` command.
+
+fn main() {}

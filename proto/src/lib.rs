@@ -1,0 +1,1 @@
+//! The generated code of the `hinan.v1` gRPC API.

@@ -1,0 +1,95 @@
+//! The handle through which a caller limits, watches and cancels long work.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::{Error, ErrorKind, MemoryBudget, Result};
+
+/// Limits, progress and cancellation for one job. Clones refer to the same job.
+///
+/// The default has no limits. Work runs on the current rayon thread pool.
+#[derive(Clone, Debug, Default)]
+pub struct Control {
+    job: Arc<Job>,
+    deadline: Option<Instant>,
+    memory: MemoryBudget,
+}
+
+#[derive(Debug, Default)]
+struct Job {
+    cancelled: AtomicBool,
+    progress: Mutex<Progress>,
+}
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the job is doing, in a word or two.
+    pub stage: &'static str,
+    /// Steps of this stage that are done.
+    pub done: u64,
+    /// Steps in this stage, or 0 if that is not known.
+    pub total: u64,
+}
+
+impl Control {
+    /// The same job, which must now end within `limit`. An earlier deadline stays.
+    #[must_use]
+    pub fn with_time_limit(&self, limit: Duration) -> Self {
+        let deadline = Instant::now().checked_add(limit).into_iter().chain(self.deadline).min();
+        Self { deadline, ..self.clone() }
+    }
+
+    /// The same job, drawing on `memory`.
+    #[must_use]
+    pub fn with_memory(&self, memory: MemoryBudget) -> Self {
+        Self { memory, ..self.clone() }
+    }
+
+    /// Makes the job fail soon with [`ErrorKind::Cancelled`].
+    pub fn cancel(&self) {
+        self.job.cancelled.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.job.cancelled.load(Relaxed)
+    }
+
+    /// The job's latest report.
+    pub fn progress(&self) -> Progress {
+        *self.job.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn report(&self, stage: &'static str, done: u64, total: u64) {
+        let mut progress = self.job.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        *progress = Progress { stage, done, total };
+    }
+
+    pub(crate) fn memory(&self) -> &MemoryBudget {
+        &self.memory
+    }
+
+    /// The time until the deadline, if there is one.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// For a search that has a best answer so far: fails only if cancelled.
+    pub(crate) fn out_of_time(&self) -> Result<bool> {
+        if self.is_cancelled() {
+            return Err(Error::new(ErrorKind::Cancelled, "cancelled"));
+        }
+        Ok(self.time_left() == Some(Duration::ZERO))
+    }
+
+    /// For work that has no answer until it ends: fails if cancelled or out of time.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.out_of_time()? {
+            return Err(Error::new(ErrorKind::TimeLimit, "the time limit passed with no answer"));
+        }
+        Ok(())
+    }
+}
