@@ -1,1 +1,60 @@
-//! The four location problems.
+//! Four problems of placing facilities on a network, each with the algorithms of its paper.
+//!
+//! | Problem | Finds |
+//! |---|---|
+//! | [`subtree`] | a tree-shaped facility, within a budget, that leaves no node far away |
+//! | [`minimax_forest`] | a spanning forest whose dearest tree is cheapest |
+//! | [`cover`] | the fewest or cheapest facilities from which every node can draw its demand |
+//! | [`profit_tree`] | the tree whose profits most exceed its costs |
+
+pub mod cover;
+mod fields;
+pub mod minimax_forest;
+mod named;
+pub mod profit_tree;
+mod solution;
+pub mod subtree;
+
+pub use solution::{PartialEdge, Solution};
+
+use crate::{Control, Network, Result};
+
+/// A location problem with its options.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Problem {
+    /// See [`subtree`].
+    Subtree(subtree::Options),
+    /// See [`minimax_forest`].
+    MinimaxForest(minimax_forest::Options),
+    /// See [`cover`].
+    Cover(cover::Options),
+    /// See [`profit_tree`].
+    ProfitTree(profit_tree::Options),
+}
+
+impl Problem {
+    /// Finds, in near-linear time, whatever [`solve`](Self::solve) would refuse as bad input.
+    pub fn check(&self, network: &Network) -> Result<()> {
+        fields::require_nodes(network)?;
+        match self {
+            Self::Subtree(options) => subtree::check(network, options),
+            Self::MinimaxForest(options) => minimax_forest::check(network, options),
+            Self::Cover(options) => cover::check(network, options),
+            Self::ProfitTree(options) => profit_tree::check(network, options),
+        }
+    }
+
+    /// Solves the problem, and has a separate verifier check the solution against the network.
+    ///
+    /// At `control`'s deadline the search stops, and the answer is the best solution so far.
+    pub fn solve(&self, network: &Network, control: &Control) -> Result<Solution> {
+        fields::require_nodes(network)?;
+        match self {
+            Self::Subtree(options) => subtree::solve(network, options, control),
+            Self::MinimaxForest(options) => minimax_forest::solve(network, options, control),
+            Self::Cover(options) => cover::solve(network, options, control),
+            Self::ProfitTree(options) => profit_tree::solve(network, options, control),
+        }
+    }
+}
