@@ -1,1 +1,26 @@
-//! Mixed-integer programs.
+//! Mixed-integer programs, solved by microlp or, with the cargo feature `highs`, by HiGHS.
+//!
+//! microlp stops whenever it is asked to. HiGHS can overrun a limit by many seconds, so a program
+//! that must cancel promptly names a worker with [`use_worker`]: each HiGHS solve then runs in a
+//! child process, which is killed when its answer is no longer wanted.
+
+#[cfg(feature = "highs")]
+mod highs;
+#[cfg(not(feature = "highs"))]
+mod microlp;
+mod model;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+#[cfg(feature = "highs")]
+use self::highs as solver;
+#[cfg(not(feature = "highs"))]
+use self::microlp as solver;
+pub(crate) use model::{Model, Outcome, Relation, Solution, Var};
+pub use worker::{serve_worker, use_worker};
+
+/// The solver that this build calls: `"microlp"` or `"HiGHS"`.
+pub fn backend() -> &'static str {
+    solver::NAME
+}
