@@ -72,7 +72,7 @@ impl Node {
     }
 
     /// Each numeric field with its name in files. New fields go last: ids depend on this order.
-    fn numbers(&self) -> [(&'static str, Option<f64>); 7] {
+    pub(crate) fn numbers(&self) -> [(&'static str, Option<f64>); 7] {
         [
             ("lon", self.position.map(|at| at.lon)),
             ("lat", self.position.map(|at| at.lat)),
@@ -119,7 +119,7 @@ impl Edge {
     }
 
     /// Each numeric field with its name in files. New fields go last: ids depend on this order.
-    fn numbers(&self) -> [(&'static str, Option<f64>); 5] {
+    pub(crate) fn numbers(&self) -> [(&'static str, Option<f64>); 5] {
         [
             ("length", self.length),
             ("cost", self.cost),

@@ -1,0 +1,122 @@
+//! What to read besides the network, and how.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Input;
+use super::field::Field;
+use crate::{Error, Result};
+
+/// What [`read`](super::read) adds to a network, and hints for files that do not explain
+/// themselves. Messages call each field by its flag, such as `--max-snap`.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The node table that goes with an edge list.
+    pub nodes: Option<Input>,
+    /// Shelters, by node id or by coordinates. They replace any that the network has.
+    pub shelters: Option<Input>,
+    /// People, by node id or by coordinates. They replace any that the network has.
+    pub population: Option<Input>,
+    /// Keeps only the shelters that are marked as safe from this hazard.
+    pub hazard: Option<Hazard>,
+    /// Columns whose headers are not recognised.
+    pub columns: Vec<Column>,
+    /// The encoding of text that is not Unicode, such as `windows-1252`. Shift_JIS is detected.
+    pub encoding: Option<String>,
+    /// The decimal mark in tables. Without it, each table's own numbers decide.
+    pub decimal: Option<Decimal>,
+    /// Metres from the nearest street beyond which a place is outside the area. 500 by default.
+    pub max_snap: Option<f64>,
+    /// Leaves out people who can reach no shelter, with a note, instead of refusing.
+    pub drop_unreachable: bool,
+}
+
+/// Declares an enum whose variants are parsed from, and printed as, their names.
+macro_rules! named {
+    ($(#[$doc:meta])* $type:ident { $($(#[$about:meta])* $variant:ident = $name:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $type { $($(#[$about])* $variant,)* }
+
+        impl $type {
+            /// The names that [`FromStr`] takes.
+            pub const NAMES: &[&str] = &[$($name),*];
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(Self::NAMES[*self as usize])
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                match name {
+                    $($name => Ok(Self::$variant),)*
+                    _ => Err(not_one_of(name, Self::NAMES)),
+                }
+            }
+        }
+    };
+}
+
+named! {
+    /// The hazards for which Japanese municipalities designate evacuation sites.
+    Hazard {
+        /// 洪水
+        Flood = "flood",
+        /// 崖崩れ、土石流及び地滑り
+        Landslide = "landslide",
+        /// 高潮
+        StormSurge = "storm-surge",
+        /// 地震
+        Earthquake = "earthquake",
+        /// 津波
+        Tsunami = "tsunami",
+        /// 大規模な火事
+        Fire = "fire",
+        /// 内水氾濫
+        InlandFlood = "inland-flood",
+        /// 火山現象
+        Volcano = "volcano",
+    }
+}
+
+named! {
+    /// The mark between a number's whole part and its fraction.
+    Decimal {
+        /// As in 1,234.5.
+        Point = "point",
+        /// As in 1.234,5.
+        Comma = "comma",
+    }
+}
+
+/// The header of the column that holds a field. It is parsed from `FIELD=HEADER`, and holds in
+/// every file that has that header.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Column {
+    pub(super) field: Field,
+    pub(super) header: String,
+}
+
+impl FromStr for Column {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let Some((name, header)) = text.split_once('=').filter(|(_, header)| !header.is_empty())
+        else {
+            return Err(Error::invalid(format!("{text:?} is not FIELD=HEADER")));
+        };
+        let field = Field::named(name.trim()).ok_or_else(|| not_one_of(name, Field::NAMES))?;
+        Ok(Self { field, header: header.to_owned() })
+    }
+}
+
+fn not_one_of(name: &str, names: &[&str]) -> Error {
+    Error::invalid(format!("{name:?} is not one of {}", names.join(", ")))
+}
