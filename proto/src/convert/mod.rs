@@ -1,0 +1,40 @@
+//! Conversions between messages and the types of the `hinan` library.
+
+mod network;
+
+use hinan::{ErrorKind, NodeId};
+pub use network::{NetworkAssembler, network_parts, whole_network};
+
+use crate::v1::{Choice, Reason};
+
+impl From<ErrorKind> for Reason {
+    fn from(kind: ErrorKind) -> Self {
+        match kind {
+            ErrorKind::InvalidInput => Self::InvalidInput,
+            ErrorKind::NoPlan => Self::NoPlan,
+            ErrorKind::MemoryLimit => Self::MemoryLimit,
+            ErrorKind::TimeLimit => Self::TimeLimit,
+            ErrorKind::Cancelled => Self::Cancelled,
+            ErrorKind::Damaged => Self::Damaged,
+            ErrorKind::NewerFormat => Self::NewerFormat,
+            _ => Self::Internal,
+        }
+    }
+}
+
+impl From<(String, String)> for Choice {
+    fn from((node, shelter): (String, String)) -> Self {
+        Self { node, shelter }
+    }
+}
+
+impl From<Choice> for (String, String) {
+    fn from(choice: Choice) -> Self {
+        (choice.node, choice.shelter)
+    }
+}
+
+/// A node as messages give it.
+pub fn index(node: NodeId) -> u32 {
+    node.index() as u32
+}
