@@ -8,10 +8,15 @@
 //! | [`profit_tree`] | the tree whose profits most exceed its costs |
 
 pub mod cover;
+mod effort;
 mod fields;
+mod graph;
 pub mod minimax_forest;
 mod named;
 pub mod profit_tree;
+mod rooted;
+#[cfg(test)]
+mod small_networks;
 mod solution;
 pub mod subtree;
 

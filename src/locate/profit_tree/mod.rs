@@ -1,18 +1,53 @@
-//! The profit_tree problem.
+//! The tree whose nodes' profits most exceed its edges' costs.
+//!
+//! A cable company earns `profit` from each node that it connects and pays `cost` for each edge.
+//! The tree must hold the root, if there is one. This is the prize-collecting Steiner tree problem,
+//! and is NP-hard.
+//!
+//! | [`Method`] | Idea | Cost |
+//! |---|---|---|
+//! | `dual-ascent` | Shrink the graph, bound it by dual ascent, and branch on what is left | Exponential at worst |
+//! | `heuristic` | Merge nodes, grow a tree by longest paths, and prune it | O(n m log n) at worst |
+//! | `integer-program` | One 0-1 variable per arc, with cycles cut off as they appear | Exponential |
+//!
+//! The last two are from E. Chiba, T. Kobayashi and T. Fukuma, "A Heuristic Algorithm for Maximum
+//! Profit Rooted Subtree Problem" (最大利益根付木問題に対するヒューリスティックアルゴリズム). The first
+//! is in the manner of M. Leitner, I. Ljubić, M. Luipersbeck and M. Sinnl (2018).
 
+mod ascent;
+mod detours;
+mod elimination;
+mod heuristic;
+mod instance;
+mod program;
+mod reduce;
+mod search;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod verify;
+
+use self::instance::Instance;
+use self::tree::Tree;
 use super::Solution;
+use super::effort::Effort;
+use super::fields::{Sign, edge_costs, node_amounts};
+use super::graph::{Cost, Graph, Unit, node_id};
 use super::named::named_enum;
-use crate::{Control, Error, Network, Result};
+use crate::{Control, Error, Network, NodeId, Result};
+
+/// The effort of a search with no deadline: about a minute.
+const DEFAULT_STEPS: u64 = 4_000_000_000;
 
 named_enum! {
-    /// An algorithm.
+    /// An algorithm for the profit-tree problem.
     pub enum Method ("profit-tree method") {
-        /// The `dual-ascent` method.
+        /// Exact: reductions, dual ascent, and branch and bound.
         #[default]
         DualAscent = "dual-ascent",
-        /// The `heuristic` method.
+        /// The paper's heuristic, which grows a tree by longest paths.
         Heuristic = "heuristic",
-        /// The `integer-program` method.
+        /// The paper's integer program. Exact, but for small networks only.
         IntegerProgram = "integer-program",
     }
 }
@@ -23,14 +58,66 @@ named_enum! {
 pub struct Options {
     /// The algorithm.
     pub method: Method,
-    /// The id of a node that the tree must hold.
+    /// The id of a node that the tree must hold. It defaults to [`Network::root`], and with
+    /// neither any tree will do.
     pub root: Option<String>,
 }
 
-pub(super) fn check(_: &Network, _: &Options) -> Result<()> {
-    Err(Error::internal("the profit-tree problem has no solver yet"))
+/// A method's best tree, and a profit that no tree exceeds.
+struct Outcome {
+    tree: Tree,
+    bound: Cost,
 }
 
-pub(super) fn solve(_: &Network, _: &Options, _: &Control) -> Result<Solution> {
-    Err(Error::internal("the profit-tree problem has no solver yet"))
+pub(super) fn check(network: &Network, options: &Options) -> Result<()> {
+    read(network, options).map(drop)
+}
+
+pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> Result<Solution> {
+    let (instance, unit) = read(network, options)?;
+    let mut effort = Effort::new(control, DEFAULT_STEPS);
+    let Outcome { tree, bound } = match options.method {
+        Method::DualAscent => search::solve(&instance, &mut effort),
+        Method::Heuristic => heuristic::solve(&instance, &mut effort),
+        Method::IntegerProgram => program::solve(&instance, &mut effort, control)?,
+    };
+    control.out_of_time()?;
+
+    let optimal = tree.profit == bound;
+    let note = (!optimal).then(|| match options.method {
+        Method::Heuristic if !effort.is_spent() => "The heuristic proves no optimum.".to_owned(),
+        _ => effort.excuse(),
+    });
+    let mut solution = Solution {
+        value: Some(unit.to_f64(tree.profit)),
+        bound: Some(unit.to_f64(bound)),
+        optimal,
+        nodes: tree.nodes().map(node_id).collect(),
+        roots: vec![node_id(tree.top)],
+        edges: tree.branches.iter().map(|&(node, up)| (node_id(up.head), node_id(node))).collect(),
+        method: options.method.name(),
+        notes: note.into_iter().collect(),
+        ..Solution::default()
+    };
+    solution.nodes.sort_unstable();
+    verify::verify(network, root(network, options)?, &solution)?;
+    Ok(solution)
+}
+
+fn read(network: &Network, options: &Options) -> Result<(Instance, Unit)> {
+    // Most nodes of a street network are bare junctions, so a profit may be left out, but not by all.
+    let default = network.nodes().iter().any(|node| node.profit.is_some()).then_some(0.0);
+    let profits =
+        node_amounts(network, "profit", Sign::NotNegative, |node| node.profit.or(default))?;
+    let costs = edge_costs(network, Sign::NotNegative)?;
+    let unit = Unit::dividing(profits.iter().chain(&costs));
+    let profits = profits.into_iter().map(|profit| unit.count(profit));
+    let root = root(network, options)?.map(NodeId::index);
+    Ok((Instance::new(Graph::of(network, &costs, unit), profits, root), unit))
+}
+
+fn root(network: &Network, options: &Options) -> Result<Option<NodeId>> {
+    let Some(id) = &options.root else { return Ok(network.root()) };
+    let unknown = || Error::invalid(network.in_file(format!("the root {id:?} is not a node")));
+    network.find(id).map(Some).ok_or_else(unknown)
 }

@@ -1,0 +1,236 @@
+//! The exact method: branch and bound on sites, depth first.
+//!
+//! Each subproblem is shrunk by reductions and by bound-based tests in turn, since each opens the way
+//! for the other. Any fixed site can be the root of a dual ascent, and each root gives other reduced
+//! costs, so several are tried. The arcs that an ascent brings to zero also lead to good trees.
+
+use std::rc::Rc;
+
+use rand::SeedableRng;
+use rand::seq::IteratorRandom;
+use rand_chacha::ChaCha8Rng;
+
+use super::Outcome;
+use super::ascent::{Dual, ascend};
+use super::detours::needless_links;
+use super::elimination::eliminate;
+use super::instance::{Edits, Group, Groups, Instance};
+use super::reduce::reduce;
+use super::tree::Tree;
+use crate::locate::effort::Effort;
+use crate::locate::graph::{Arc, Cost};
+
+/// Dual ascents in one round of tests.
+const ASCENTS: usize = 3;
+
+/// A round that leaves more than this share of an instance is the last before branching.
+const STALLED: f64 = 0.93;
+
+pub(super) fn solve(network: &Instance, effort: &mut Effort) -> Outcome {
+    let best = Tree::grown(network, network.centre(), |arc| Some(arc.cost), effort);
+    let (groups, random) = (Groups::default(), ChaCha8Rng::seed_from_u64(0));
+    let mut search = Search { network, effort, groups, best, random };
+    let bound = search.explore(network.clone(), network.simple_bound());
+    Outcome { bound: bound.max(search.best.profit), tree: search.best }
+}
+
+struct Search<'a, 'b> {
+    network: &'a Instance,
+    effort: &'a mut Effort<'b>,
+    groups: Groups,
+    /// A tree of `network`.
+    best: Tree,
+    random: ChaCha8Rng,
+}
+
+/// A subproblem that has yet to be made from its parent.
+struct Branch {
+    parent: Rc<Instance>,
+    decision: Option<Decision>,
+    bound: Cost,
+    /// The unions that the parent refers to.
+    groups: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Decision {
+    Fix(usize),
+    Drop(usize),
+}
+
+impl Branch {
+    fn instance(&self) -> Option<Instance> {
+        let mut edits = self.parent.no_edits();
+        match self.decision {
+            Some(Decision::Fix(site)) => edits.fix_site[site] = true,
+            Some(Decision::Drop(site)) => edits.drop_site[site] = true,
+            None => {}
+        }
+        self.parent.edited(&edits)
+    }
+}
+
+/// What one round of dual ascents learns about an instance.
+struct Round {
+    bound: Cost,
+    edits: Edits,
+    /// The site to branch on.
+    pivot: Option<usize>,
+}
+
+impl Search<'_, '_> {
+    /// Gives a bound on the trees that it has not ruled out when the effort is spent.
+    fn explore(&mut self, instance: Instance, bound: Cost) -> Cost {
+        let groups = self.groups.len();
+        let mut open = vec![Branch { parent: Rc::new(instance), decision: None, bound, groups }];
+        while let Some(branch) = open.pop_if(|_| !self.effort.is_spent()) {
+            self.effort.report("branch and bound");
+            self.groups.truncate(branch.groups);
+            let mut bound = branch.bound;
+            let instance = (bound > self.best.profit).then(|| branch.instance()).flatten();
+            let Some((instance, pivot)) = instance.and_then(|it| self.tighten(it, &mut bound))
+            else {
+                continue;
+            };
+            let (parent, groups) = (Rc::new(instance), self.groups.len());
+            let decisions = match pivot {
+                Some(site) => vec![Some(Decision::Drop(site)), Some(Decision::Fix(site))],
+                None => vec![None],
+            };
+            let branch = |decision| Branch { parent: parent.clone(), decision, bound, groups };
+            open.extend(decisions.into_iter().map(branch));
+        }
+        open.iter().map(|branch| branch.bound).fold(self.best.profit, Cost::max)
+    }
+
+    /// Shrinks a subproblem and lowers its bound until that stalls. Gives what is left and a site to
+    /// branch on, or `None` if it holds no better tree.
+    fn tighten(
+        &mut self,
+        mut instance: Instance,
+        bound: &mut Cost,
+    ) -> Option<(Instance, Option<usize>)> {
+        loop {
+            instance = self.shrink(&instance)?;
+            let round = match instance.fixed_sites().next() {
+                Some(_) => self.rooted_round(&instance),
+                None => self.unrooted_round(&instance),
+            };
+            *bound = round.bound.min(*bound);
+            if *bound <= self.best.profit {
+                return None;
+            }
+            let edited = instance.edited(&round.edits)?;
+            let stalled = edited.graph.size() as f64 > STALLED * instance.graph.size() as f64;
+            if stalled || self.effort.is_spent() {
+                let Edits { drop_site, .. } = &round.edits;
+                let renumber = |site| drop_site[..site].iter().filter(|&drop| !drop).count();
+                let pivot = round.pivot.filter(|&site| !drop_site[site]).map(renumber);
+                return Some((edited, pivot));
+            }
+            instance = edited;
+        }
+    }
+
+    /// Applies the reductions that need no bound.
+    fn shrink(&mut self, instance: &Instance) -> Option<Instance> {
+        let instance = self.reduce(instance);
+        let instance = instance.edited(&needless_links(&instance, self.effort))?;
+        Some(self.reduce(&instance)).filter(|instance| !instance.sites.is_empty())
+    }
+
+    fn reduce(&mut self, instance: &Instance) -> Instance {
+        self.effort.spend(6 * instance.graph.size());
+        let (reduced, lone) = reduce(instance, &mut self.groups);
+        if let Some(site) = lone.filter(|site| site.profit > self.best.profit) {
+            self.offer(vec![site.group]);
+        }
+        reduced
+    }
+
+    /// With nothing fixed, one ascent bounds the trees through each site.
+    fn unrooted_round(&mut self, instance: &Instance) -> Round {
+        let dual = ascend(instance, None, None, self.effort);
+        let sites = &instance.sites;
+        let rank =
+            |&site: &usize| (sites[site].is_terminal(), dual.depth[site], sites[site].profit);
+        let pivot = (0..sites.len()).max_by_key(rank).unwrap_or_default();
+        self.follow(instance, pivot, &dual);
+        let through = dual.depth.iter().map(|depth| dual.bound + depth);
+        let drop_site = through.clone().map(|bound| bound <= self.best.profit).collect();
+        Round {
+            bound: through.fold(self.best.profit, Cost::max),
+            edits: Edits { drop_site, ..instance.no_edits() },
+            pivot: Some(pivot),
+        }
+    }
+
+    fn rooted_round(&mut self, instance: &Instance) -> Round {
+        let roots = instance.fixed_sites().sample(&mut self.random, ASCENTS);
+        let mut duals: Vec<(usize, Dual)> = Vec::new();
+        let mut guide: Option<Tree> = None;
+        for &root in roots.iter().cycle().take(ASCENTS) {
+            let dual = ascend(instance, Some(root), guide.as_ref(), self.effort);
+            if dual.bound > self.best.profit {
+                let tree = self.follow(instance, root, &dual);
+                guide = guide.into_iter().chain([tree]).max_by_key(|tree| tree.profit);
+            }
+            if dual.bound <= self.best.profit {
+                return Round { bound: dual.bound, edits: instance.no_edits(), pivot: None };
+            }
+            duals.push((root, dual));
+        }
+        let mut edits = instance.no_edits();
+        for (root, dual) in &duals {
+            self.effort.spend(3 * instance.graph.size());
+            eliminate(instance, *root, dual, self.best.profit, &mut edits);
+        }
+        let bound = duals.iter().map(|(_, dual)| dual.bound).min().unwrap_or(self.best.profit);
+        let pivot = guide.and_then(|tree| pivot(instance, &tree, &duals, &edits));
+        Round { bound, edits, pivot }
+    }
+
+    /// Builds a tree from the arcs that an ascent has brought to zero.
+    fn follow(&mut self, instance: &Instance, root: usize, dual: &Dual) -> Tree {
+        let length = |arc: Arc| (dual.reduced[arc.id] == 0).then_some(arc.cost);
+        let tree = Tree::grown(instance, root, length, self.effort);
+        if tree.profit > self.best.profit {
+            self.offer(tree.groups(instance));
+        }
+        tree
+    }
+
+    /// Keeps the best tree among these nodes of the network, if it beats the best so far.
+    fn offer(&mut self, groups: Vec<Group>) {
+        self.effort.spend(3 * self.network.graph.size());
+        let members = self.groups.members(groups, self.network.sites.len());
+        let tree = Tree::best_among(self.network, &members);
+        if tree.profit > self.best.profit {
+            self.best = tree;
+        }
+    }
+}
+
+/// The free site that matters most: the one with the most links in a good tree, and then the most
+/// arcs at zero.
+fn pivot(
+    instance: &Instance,
+    tree: &Tree,
+    duals: &[(usize, Dual)],
+    edits: &Edits,
+) -> Option<usize> {
+    let mut degree = vec![0; instance.sites.len()];
+    for &(site, up) in &tree.branches {
+        degree[site] += 1;
+        degree[up.head] += 1;
+    }
+    let at_zero = |site| {
+        let arcs = instance.graph.arcs(site).iter().flat_map(|arc| [arc.id, arc.reverse()]);
+        arcs.map(|arc| duals.iter().filter(|(_, dual)| dual.reduced[arc] == 0).count())
+            .sum::<usize>()
+    };
+    let is_free = |&site: &usize| {
+        !(instance.sites[site].fixed || edits.fix_site[site] || edits.drop_site[site])
+    };
+    (0..instance.sites.len()).filter(is_free).max_by_key(|&site| (degree[site], at_zero(site)))
+}

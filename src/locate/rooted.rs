@@ -1,0 +1,42 @@
+//! The part of verification that all solutions made of undirected rooted trees share.
+//!
+//! It reads only the network and the solution, and nothing that a solver has built.
+
+use petgraph::unionfind::UnionFind;
+
+use super::Solution;
+use super::fields::{Sign, edge_costs};
+use super::solution::ensure;
+use crate::units::Amount;
+use crate::{Network, Result};
+
+/// Checks that the edges form one tree per root, on just the listed nodes. Gives each tree's cost.
+pub(super) fn tree_costs(network: &Network, solution: &Solution) -> Result<Vec<Amount>> {
+    let Solution { nodes, roots, edges, .. } = solution;
+    let (known, costs) = (network.edges(), edge_costs(network, Sign::Any)?);
+    let listed = |node| nodes.binary_search(node).is_ok();
+    ensure(nodes.is_sorted_by(|a, b| a < b), "its nodes are repeated or out of order")?;
+    ensure(nodes.iter().all(|node| node.index() < network.nodes().len()), "a node is unknown")?;
+    ensure(roots.iter().all(listed), "a root is not among its nodes")?;
+    ensure(edges.len() + roots.len() == nodes.len(), "it has too few or too many edges")?;
+
+    let mut trees = UnionFind::new(network.nodes().len());
+    for (u, v) in edges {
+        ensure(listed(u) && listed(v), "an edge leaves its nodes")?;
+        ensure(trees.union(u.index(), v.index()), "its edges hold a cycle")?;
+    }
+    let mut totals = vec![Some(Amount::ZERO); network.nodes().len()];
+    for &(u, v) in edges {
+        let ends = (u.min(v), u.max(v));
+        let first = known.partition_point(|edge| edge.ends() < ends);
+        let parallel = (first..known.len()).take_while(|&index| known[index].ends() == ends);
+        let cheapest = parallel.map(|index| costs[index]).min();
+        ensure(cheapest.is_some(), "the network lacks one of its edges")?;
+        let total = &mut totals[trees.find(u.index())];
+        *total = total.zip(cheapest).map(|(total, cost)| total + cost);
+    }
+    let costs: Vec<_> =
+        roots.iter().filter_map(|root| totals[trees.find(root.index())].take()).collect();
+    ensure(costs.len() == roots.len(), "two roots share a tree")?;
+    Ok(costs)
+}
