@@ -3,9 +3,42 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
+use super::limits;
 use super::record::Cell;
+use crate::Error;
+
+pub(super) fn error(error: serde_json::Error) -> Error {
+    let (line, column, message) = (error.line(), error.column(), error.to_string());
+    let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+    let error = match cause {
+        "recursion limit exceeded" => limits::passed(limits::DEPTH, "levels of nesting"),
+        _ if error.is_eof() => Error::invalid("the JSON is cut short"),
+        _ if error.is_syntax() => Error::invalid(format!("this is not valid JSON: {cause}")),
+        _ => Error::invalid(cause),
+    };
+    error.at(format_args!("line {line}, column {column}"))
+}
+
+/// Puts quotes around each `NaN` and `Infinity`, which Python writes although JSON forbids them.
+/// They then do no harm where they are not read, and are refused by name where they are.
+pub(super) fn quote_non_finite(text: &str) -> Option<String> {
+    let (mut mended, mut copied) = (String::new(), 0);
+    let (mut in_string, mut escaped) = (false, false);
+    for (at, byte) in text.bytes().enumerate() {
+        if !in_string && at >= copied && matches!(byte, b'N' | b'I' | b'-') {
+            let words = ["NaN", "Infinity", "-Infinity"];
+            if let Some(word) = words.into_iter().find(|word| text[at..].starts_with(word)) {
+                mended.extend([&text[copied..at], "\"", word, "\""]);
+                copied = at + word.len();
+            }
+        }
+        in_string ^= byte == b'"' && !escaped;
+        escaped = byte == b'\\' && !escaped;
+    }
+    (copied > 0).then(|| mended + &text[copied..])
+}
 
 impl<'de: 'a, 'a> Deserialize<'de> for Cell<'a> {
     fn deserialize<D: Deserializer<'de>>(json: D) -> Result<Self, D::Error> {
@@ -51,15 +84,17 @@ impl<'de> Visitor<'de> for AnyValue {
         Ok(Cell::Text(Cow::Owned(text.to_owned())))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
-        IgnoredAny.visit_seq(list).map(|_| Cell::Nested)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        while list.next_element::<Cell>()?.is_some() {}
+        Ok(Cell::Nested)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, object: A) -> Result<Self::Value, A::Error> {
-        IgnoredAny.visit_map(object).map(|_| Cell::Nested)
+    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Self::Value, A::Error> {
+        while object.next_entry::<Key, Cell>()?.is_some() {}
+        Ok(Cell::Nested)
     }
 }
 
 /// An object's key.
-#[derive(serde::Deserialize)]
+#[derive(serde::Deserialize, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Key<'a>(#[serde(borrow)] pub(super) Cow<'a, str>);

@@ -1,19 +1,57 @@
-//! Reads networks from files.
+//! Reads networks, shelters, people and plans from the files that people have.
+//!
+//! | File | Formats |
+//! |---|---|
+//! | Network | Node-link JSON, OpenStreetMap PBF and XML, GraphML, GeoJSON lines, edge list, STP |
+//! | Shelters, people | CSV, xlsx, GeoJSON |
+//!
+//! A format is told from the content, and any file may be gzipped.
+//!
+//! ```
+//! use hinan::import::{self, Input, Options};
+//!
+//! let streets = Input::memory("streets.csv", "from,to,length\na,b,120\nb,c,80\n".as_bytes());
+//! let mut options = Options::default();
+//! options.shelters = Some(Input::memory("shelters.csv", "node;想定収容人数\nc;2,054人\n".as_bytes()));
+//! let network = import::read(streets, &options)?.network;
+//! assert_eq!(network.nodes()[2].capacity, Some(2054.0));
+//! # Ok::<(), hinan::Error>(())
+//! ```
 
+mod context;
 mod field;
+mod geojson;
+mod geometry;
+mod graph;
 mod input;
 mod json;
-mod node_link;
+mod limits;
+mod number;
 mod options;
+mod places;
+mod plan;
 mod record;
-mod stp;
+mod streets;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
 mod write;
+mod xml;
+
+use std::collections::HashSet;
 
 pub use input::Input;
 pub use options::{Column, Decimal, Hazard, Options};
+pub use plan::read_plan;
 pub use write::write_json;
 
-use crate::{Error, Network, NetworkBuilder, Result};
+use crate::{Error, Network, NetworkBuilder, Node, Result};
+use context::{Context, quoted};
+use graph::{edge_list, graphml, node_link, stp};
+use input::Content;
+use places::List;
+use streets::osm::Extract;
 
 /// A network, and what its user should know about how it was made.
 #[derive(Clone, Debug)]
@@ -25,56 +63,90 @@ pub struct Imported {
     pub notes: Vec<String>,
 }
 
-/// Reads a network that needs no other file.
+/// Reads a network that needs no other file, and discards the notes.
 pub fn read_network(network: impl Into<Input>) -> Result<Network> {
     Ok(read(network, &Options::default())?.network)
 }
 
-/// Reads a network.
+/// Reads a network, and puts on it the shelters and people that `options` name.
+///
+/// Node-link JSON and STP, given alone, are taken just as they are. Otherwise the parts of the
+/// network that have no shelter are dropped. People there are an error of kind
+/// [`NoPlan`](crate::ErrorKind::NoPlan), unless [`Options::drop_unreachable`] is set.
 pub fn read(network: impl Into<Input>, options: &Options) -> Result<Imported> {
-    let input = network.into();
-    if options.nodes.is_some() || options.shelters.is_some() || options.population.is_some() {
-        return Err(Error::invalid("tables are not supported"));
-    }
-    let mut builder = NetworkBuilder::default();
-    fill(&input, &mut builder).map_err(|error| error.at(input.name()))?;
-    builder.origin.nodes.file = Some(input.name());
-    builder.origin.edges.file = Some(input.name());
-    Ok(Imported { network: builder.finish(), notes: Vec::new() })
+    read_all(&network.into(), options)
 }
 
-fn fill(input: &Input, builder: &mut NetworkBuilder) -> Result<()> {
-    let bytes = input.bytes()?;
-    let text = str::from_utf8(&bytes).map_err(|error| Error::invalid(error.to_string()))?;
-    if text.starts_with("33D32945") {
-        stp::read(text, builder)
-    } else {
-        node_link::read(text, builder)
+fn read_all(input: &Input, options: &Options) -> Result<Imported> {
+    options.check()?;
+    let (file, context) = (input.name(), &mut Context::new(options));
+    let shelters =
+        options.shelters.as_ref().map(|list| List::shelters(list, context)).transpose()?;
+    let people =
+        options.population.as_ref().map(|list| List::population(list, context)).transpose()?;
+    let nodes =
+        options.nodes.as_ref().map(|nodes| edge_list::read_nodes(nodes, context)).transpose()?;
+
+    let named = shelters.iter().chain(&people).flat_map(List::node_ids);
+    let named = named.filter_map(record::whole_number).collect();
+    let (mut builder, source) =
+        input.read(options, |content| read_content(&content, &file, nodes, &named, context))?;
+    context.check_named_columns()?;
+    if builder.nodes.is_empty() {
+        return Err(Error::invalid(format!("{file}: it has no nodes")));
     }
+    let node_file = options.nodes.as_ref().unwrap_or(input).name();
+    graph::keep_only_degrees(&mut builder, &node_file, context);
+    if source == Source::Foreign {
+        graph::measure(&mut builder, &file, context);
+    }
+
+    // In a location problem, a part with no shelter still counts.
+    let to_locate = |node: &Node| node.demand.or(node.profit).or(node.setup_cost).is_some();
+    let asked = shelters.is_some() || people.is_some() || options.drop_unreachable;
+    if asked || source == Source::Foreign && !builder.nodes.iter().any(to_locate) {
+        places::settle(&mut builder, &file, shelters.as_ref(), people.as_ref(), context)?;
+    }
+    builder.origin.nodes.file = Some(node_file);
+    builder.origin.edges.file = Some(file);
+    Ok(Imported { network: builder.finish(), notes: std::mem::take(&mut context.notes) })
 }
 
-/// Reads a plan as pairs of a node's id and its shelter's.
-pub fn read_plan(plan: impl Into<Input>, _options: &Options) -> Result<Vec<(String, String)>> {
-    #[derive(serde::Deserialize)]
-    struct Plan {
-        assignment: std::collections::BTreeMap<String, String>,
-    }
-    let input = plan.into();
-    let parse = || {
-        serde_json::from_slice::<Plan>(&input.bytes()?).map_err(|e| Error::invalid(e.to_string()))
+/// Whether a file states a problem exactly, or is another tool's picture of a town.
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Exact,
+    Foreign,
+}
+
+/// Reads any format of network. `named` are the numeric node ids that other files refer to.
+fn read_content(
+    content: &Content,
+    file: &str,
+    nodes: Option<NetworkBuilder>,
+    named: &HashSet<i64>,
+    context: &mut Context,
+) -> Result<(NetworkBuilder, Source)> {
+    let foreign = match content {
+        Content::Delimited(_) | Content::Xlsx(_) => edge_list::read(content, file, nodes, context),
+        _ if nodes.is_some() => {
+            Err(Error::invalid("--nodes goes only with an edge list, and this is not one"))
+        }
+        Content::Stp(text) => return Ok((stp::read(text)?, Source::Exact)),
+        Content::Json(text) => match node_link::read(text, context)? {
+            Some(builder) => return Ok((builder, Source::Exact)),
+            None => streets::lines::read(text, file, context),
+        },
+        Content::Pbf(bytes) => Extract::from_pbf(bytes)?.into_network(named, file, context),
+        Content::Xml(text) => match xml::Document::open(text)? {
+            (document, root) if root == "graphml" => graphml::read(document, context),
+            (document, root) if root == "osm" => {
+                Extract::from_xml(document)?.into_network(named, file, context)
+            }
+            (_, root) => {
+                Err(Error::invalid(format!("it is XML of {}, not osm or graphml", quoted(&root))))
+            }
+        },
     };
-    Ok(parse().map_err(|error| error.at(input.name()))?.assignment.into_iter().collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn written_json_reads_back_as_the_same_network() {
-        let network = read_network(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/helsinki.json"));
-        let (network, mut json) = (network.unwrap(), Vec::new());
-        write_json(&network, &mut json).unwrap();
-        assert_eq!(read_network(Input::memory("copy", json)).unwrap().id(), network.id());
-    }
+    Ok((foreign?, Source::Foreign))
 }

@@ -32,6 +32,22 @@ pub struct Options {
     pub drop_unreachable: bool,
 }
 
+impl Options {
+    pub(super) fn check(&self) -> Result<()> {
+        if self.hazard.is_some() && self.shelters.is_none() {
+            return Err(Error::invalid(
+                "--hazard chooses among the rows of --shelters, so it needs that",
+            ));
+        }
+        match self.max_snap {
+            Some(metres) if metres.is_nan() || metres < 0.0 => {
+                Err(Error::invalid(format!("--max-snap is {metres}, but must be 0 or more")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 /// Declares an enum whose variants are parsed from, and printed as, their names.
 macro_rules! named {
     ($(#[$doc:meta])* $type:ident { $($(#[$about:meta])* $variant:ident = $name:literal,)* }) => {

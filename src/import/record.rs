@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::context::quoted;
 use super::field::Field;
+use super::number::{Number, plain};
+use super::{Decimal, geometry};
 use crate::{Edge, Error, NetworkBuilder, Node, NodeId, Position, Result};
 
 /// A value as the file gives it.
@@ -19,6 +22,22 @@ pub(super) enum Cell<'a> {
 }
 
 impl Cell<'_> {
+    /// A cell that someone typed, so that spaces around it mean nothing.
+    pub(super) fn typed(text: &str) -> Cell<'static> {
+        let text =
+            text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}\x1a".contains(c));
+        // An apostrophe keeps a spreadsheet from running the cell as a formula.
+        let guarded = text.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
+        match guarded.unwrap_or(text) {
+            "" => Cell::Empty,
+            text => Cell::Text(Cow::Owned(text.to_owned())),
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty)
+    }
+
     pub(super) fn text(&self) -> Option<Cow<'_, str>> {
         match self {
             Self::Empty | Self::Nested => None,
@@ -28,12 +47,30 @@ impl Cell<'_> {
             Self::Text(text) => Some(Cow::Borrowed(text)),
         }
     }
+
+    /// Yes or no, if the cell says either. An empty one says no.
+    pub(super) fn flag(&self) -> Option<bool> {
+        match self {
+            Self::Empty => Some(false),
+            Self::Flag(flag) => Some(*flag),
+            _ => match &*plain(&self.text()?) {
+                "1" | "1.0" | "true" | "t" | "yes" | "y" | "○" | "〇" | "◯" | "◎" | "●" | "✓"
+                | "可" | "有" => Some(true),
+                "" | "0" | "0.0" | "false" | "f" | "no" | "n" | "-" | "×" | "✕" | "不可" | "無" => {
+                    Some(false)
+                }
+                _ => None,
+            },
+        }
+    }
 }
+
+const FORMULA_STARTS: [char; 11] = ['=', '+', '-', '@', '\t', '\r', '\'', '＝', '＋', '－', '＠'];
 
 /// A row's cells, by field.
 #[derive(Debug, Default)]
 pub(super) struct Record<'a> {
-    cells: [Cell<'a>; Field::NAMES.len()],
+    cells: [Cell<'a>; Field::ALL.len()],
     pub(super) shape: Vec<Position>,
 }
 
@@ -42,55 +79,123 @@ impl<'a> Record<'a> {
         self.cells[field as usize] = cell;
     }
 
-    fn id(&self, field: Field) -> Result<Cow<'_, str>> {
-        let problem = "is missing, or is not a string or a number";
-        let id = self.cells[field as usize].text();
-        id.ok_or_else(|| Error::invalid(format!("{} {problem}", field.name())))
+    pub(super) fn get(&self, field: Field) -> &Cell<'a> {
+        &self.cells[field as usize]
     }
 
-    fn number(&self, field: Field) -> Result<Option<f64>> {
-        match &self.cells[field as usize] {
+    /// The error for a cell that does not hold `wanted`.
+    pub(super) fn is_not(&self, field: Field, wanted: &str) -> Error {
+        let name = field.name();
+        Error::invalid(match self.get(field) {
+            Cell::Empty => format!("{name} is missing"),
+            cell => {
+                let found = cell.text().map_or("a list or an object".into(), |text| quoted(&text));
+                format!("{name} is {found}, which is not {wanted}")
+            }
+        })
+    }
+
+    pub(super) fn id(&self, field: Field) -> Result<Cow<'_, str>> {
+        self.get(field).text().ok_or_else(|| self.is_not(field, "a string or a number"))
+    }
+
+    pub(super) fn flag(&self, field: Field) -> Result<bool> {
+        self.get(field)
+            .flag()
+            .ok_or_else(|| self.is_not(field, "yes or no (1 or 0, true or false)"))
+    }
+
+    #[inline]
+    pub(super) fn number(&self, field: Field) -> Result<Option<f64>> {
+        match self.get(field) {
             Cell::Empty => Ok(None),
             Cell::Whole(number) => Ok(Some(*number as f64)),
             Cell::Number(number) => Ok(Some(*number)),
-            _ => Err(Error::invalid(format!("{} is not a number", field.name()))),
+            _ => self.spelled_number(field),
+        }
+    }
+
+    fn spelled_number(&self, field: Field) -> Result<Option<f64>> {
+        let number = match self.get(field) {
+            Cell::Text(text) if text.trim().is_empty() => return Ok(None),
+            Cell::Text(text) => (text.parse().ok().filter(|number: &f64| number.is_finite()))
+                .or_else(|| Some(Number::parse(text)?.value(Decimal::Point))),
+            _ => None,
+        };
+        number.map(Some).ok_or_else(|| self.is_not(field, "a number"))
+    }
+
+    fn pair(&self, lon: Field, lat: Field) -> Result<Option<Position>> {
+        match (self.number(lon)?, self.number(lat)?) {
+            (Some(lon), Some(lat)) => Ok(Some(Position { lon, lat })),
+            (None, None) => Ok(None),
+            (None, _) => Err(self.is_not(lon, "a number")),
+            (_, None) => Err(self.is_not(lat, "a number")),
+        }
+    }
+
+    /// The position, which is checked unless it comes from `x` and `y`: those may be a drawing's.
+    pub(super) fn position(&self) -> Result<Option<Position>> {
+        if let Some(at) = self.pair(Field::Lon, Field::Lat)? {
+            return geometry::checked(at).map(Some);
+        }
+        match (self.pair(Field::X, Field::Y)?, self.get(Field::Geometry)) {
+            (None, Cell::Text(wkt)) => geometry::point_inside(&geometry::from_wkt(wkt)?),
+            (at, _) => Ok(at),
         }
     }
 
     pub(super) fn node(&self) -> Result<Node> {
-        let position = self.number(Field::Lon)?.zip(self.number(Field::Lat)?);
-        Ok(Node {
-            id: self.id(Field::Id)?.into_owned(),
-            name: self.cells[Field::Name as usize].text().map(Cow::into_owned),
-            position: position.map(|(lon, lat)| Position { lon, lat }),
-            population: self.number(Field::Population)?,
-            shelter: matches!(
-                self.cells[Field::Shelter as usize],
-                Cell::Flag(true) | Cell::Whole(1)
-            ),
-            capacity: self.number(Field::Capacity)?,
-            demand: self.number(Field::Demand)?,
-            setup_cost: self.number(Field::SetupCost)?,
-            profit: self.number(Field::Profit)?,
-        })
-    }
-
-    fn end(&self, field: Field, nodes: &NetworkBuilder) -> Result<NodeId> {
-        let id = self.id(field)?;
-        let unknown = || Error::invalid(format!("{} is the unknown node {id:?}", field.name()));
-        nodes.find(&id).ok_or_else(unknown)
+        let id = self.id(Field::Id)?;
+        let node = || -> Result<Node> {
+            Ok(Node {
+                id: id.to_string(),
+                name: self.get(Field::Name).text().map(Cow::into_owned),
+                position: self.position()?,
+                population: self.number(Field::Population)?,
+                shelter: self.flag(Field::Shelter)?,
+                capacity: self.number(Field::Capacity)?,
+                demand: self.number(Field::Demand)?,
+                setup_cost: self.number(Field::SetupCost)?,
+                profit: self.number(Field::Profit)?,
+            })
+        };
+        node().map_err(|error| error.at(format_args!("node {}", quoted(&id))))
     }
 
     pub(super) fn edge(&mut self, nodes: &NetworkBuilder) -> Result<Edge> {
-        Ok(Edge {
-            source: self.end(Field::Source, nodes)?,
-            target: self.end(Field::Target, nodes)?,
-            length: self.number(Field::Length)?,
-            cost: self.number(Field::Cost)?,
-            capacity: self.number(Field::Capacity)?,
-            reverse_length: self.number(Field::ReverseLength)?,
-            reverse_cost: self.number(Field::ReverseCost)?,
-            shape: std::mem::take(&mut self.shape),
-        })
+        let end = |field| find(nodes, &self.id(field)?);
+        let (source, target) = (end(Field::Source)?, end(Field::Target)?);
+        let [from, to] = [source, target].map(|end| &nodes.nodes[end.index()]);
+        let mut edge = || -> Result<Edge> {
+            Ok(Edge {
+                source,
+                target,
+                length: self.number(Field::Length)?,
+                cost: self.number(Field::Cost)?,
+                capacity: self.number(Field::Capacity)?,
+                reverse_length: self.number(Field::ReverseLength)?,
+                reverse_cost: self.number(Field::ReverseCost)?,
+                shape: match self.get(Field::Geometry) {
+                    Cell::Text(wkt) => geometry::shape(&geometry::from_wkt(wkt)?, from.position),
+                    _ => std::mem::take(&mut self.shape),
+                },
+            })
+        };
+        edge().map_err(|e| e.at(format_args!("edge {} to {}", quoted(&from.id), quoted(&to.id))))
     }
+}
+
+/// The node with this id, or with the id that it was before a spreadsheet wrote it as `12.0` or a
+/// Japanese keyboard as `１２`.
+pub(super) fn find(nodes: &NetworkBuilder, id: &str) -> Result<NodeId> {
+    let as_number = || nodes.find(&whole_number(id)?.to_string());
+    let node = nodes.find(id).or_else(as_number);
+    node.ok_or_else(|| Error::invalid(format!("unknown node {}", quoted(id))))
+}
+
+pub(super) fn whole_number(id: &str) -> Option<i64> {
+    let id = plain(id);
+    let digits = id.strip_suffix(".0").unwrap_or(&id);
+    digits.parse().ok().filter(|number: &i64| number.to_string() == digits)
 }

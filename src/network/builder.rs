@@ -72,6 +72,35 @@ impl NetworkBuilder {
         self.credit = Some(credit.into());
     }
 
+    /// Adds a sentence to [`Network::credit`], unless it is there already.
+    pub(crate) fn add_credit(&mut self, credit: &str) {
+        match &mut self.credit {
+            Some(all) if all.contains(credit) => {}
+            Some(all) => all.extend([" ", credit]),
+            None => self.set_credit(credit),
+        }
+    }
+
+    /// Drops the other nodes, and their edges. Ids that were handed out before no longer hold.
+    pub(crate) fn retain_nodes(&mut self, keep: impl Fn(NodeId) -> bool) -> Result<()> {
+        let rows = [&mut self.origin.nodes, &mut self.origin.edges];
+        let [node_rows, edge_rows] = rows.map(|rows| std::mem::take(&mut rows.numbers));
+        self.by_id.clear();
+        let mut kept = Vec::with_capacity(self.nodes.len());
+        for ((id, node), row) in (0..).zip(std::mem::take(&mut self.nodes)).zip(node_rows) {
+            kept.push(keep(NodeId(id)).then(|| self.add_node_at(row as usize, node)).transpose()?);
+        }
+        self.root = self.root.and_then(|root| kept[root.index()]);
+        for (edge, row) in std::mem::take(&mut self.edges).into_iter().zip(edge_rows) {
+            if let (Some(source), Some(target)) =
+                (kept[edge.source.index()], kept[edge.target.index()])
+            {
+                self.add_edge_at(row as usize, Edge { source, target, ..edge })?;
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn add_node_at(&mut self, row: usize, node: Node) -> Result<NodeId> {
         let index = self.nodes.len();
         self.origin.nodes.numbers.push(row as u32);

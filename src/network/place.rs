@@ -11,6 +11,15 @@ pub(crate) enum RowKind {
     Numbered(&'static str),
 }
 
+impl RowKind {
+    pub(crate) fn name(self, number: usize) -> String {
+        match self {
+            Self::Element(array) => format!("{array}[{number}]"),
+            Self::Numbered(word) => format!("{word} {number}"),
+        }
+    }
+}
+
 /// Where a network's nodes, or its edges, were read from. It is no part of the network's id.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rows {
@@ -29,11 +38,7 @@ pub(crate) struct Origin {
 
 impl Rows {
     pub(super) fn row(&self, index: usize) -> Option<String> {
-        let number = self.numbers[index];
-        self.kind.map(|kind| match kind {
-            RowKind::Element(array) => format!("{array}[{number}]"),
-            RowKind::Numbered(word) => format!("{word} {number}"),
-        })
+        self.kind.map(|kind| kind.name(self.numbers[index] as usize))
     }
 
     pub(super) fn place(&self, index: usize, what: &str) -> String {

@@ -2,16 +2,17 @@
 
 use std::str::FromStr;
 
+use crate::import::context::quoted;
+use crate::import::{limits, text};
 use crate::network::RowKind;
 use crate::{Edge, Error, NetworkBuilder, Node, NodeId, Result};
 
-/// The most nodes that a file may declare. Unlike rows, they cost it no bytes.
-const MOST_NODES: usize = 10_000_000;
-
-pub(super) fn read(text: &str, builder: &mut NetworkBuilder) -> Result<()> {
+pub(in crate::import) fn read(text: &str) -> Result<NetworkBuilder> {
+    let mut builder = NetworkBuilder::default();
     builder.origin.edges.kind = Some(RowKind::Numbered("line"));
-    let mut file = File { builder, section: String::new(), declared_edges: None };
-    for (number, line) in (1..).zip(text.lines()) {
+    let mut file =
+        File { builder, section: String::new(), declared_edges: None, has_terminals: false };
+    for (number, line) in (1..).zip(text::with_newlines(text).lines()) {
         file.line(number, line).map_err(|error| error.at(format_args!("line {number}")))?;
     }
     let edges = file.builder.edges.len();
@@ -19,24 +20,29 @@ pub(super) fn read(text: &str, builder: &mut NetworkBuilder) -> Result<()> {
         None => "there is no Graph section with an Edges line".to_owned(),
         Some(declared) if declared != edges => format!("Edges is {declared}, but {edges} follow"),
         _ if !file.section.is_empty() => format!("the {:?} section has no END", file.section),
-        _ => return Ok(()),
+        _ if !file.has_terminals => "there is no Terminals section".to_owned(),
+        _ => return Ok(file.builder),
     };
     Err(Error::invalid(problem))
 }
 
-struct File<'a> {
-    builder: &'a mut NetworkBuilder,
+struct File {
+    builder: NetworkBuilder,
     section: String,
     declared_edges: Option<usize>,
+    has_terminals: bool,
 }
 
-impl File<'_> {
+impl File {
     fn line(&mut self, number: usize, line: &str) -> Result<()> {
         let mut words = line.split_whitespace();
         let keyword = words.next().unwrap_or("#").to_ascii_lowercase();
         let mut next = || words.next().unwrap_or_default();
         match (&*self.section, &*keyword) {
-            (_, "section") => self.section = next().to_ascii_lowercase(),
+            (_, "section") => {
+                self.section = next().to_ascii_lowercase();
+                self.has_terminals |= self.section == "terminals";
+            }
             (_, "end") => self.section.clear(),
             (_, comment) if comment.starts_with('#') => {}
             ("comment" | "comments", "name" | "name:") => {
@@ -57,8 +63,8 @@ impl File<'_> {
             ("terminals", "rootp" | "root") => self.builder.set_root(self.node(next())?)?,
             ("graph" | "terminals", _) => {
                 return Err(Error::invalid(format!(
-                    "{:?} is not part of a prize-collecting instance, which has E, TP and RootP lines",
-                    line.trim()
+                    "{} is not part of a prize-collecting instance, which has E, TP and RootP lines",
+                    quoted(line.trim())
                 )));
             }
             _ => {}
@@ -67,8 +73,8 @@ impl File<'_> {
     }
 
     fn add_nodes(&mut self, count: usize) -> Result<()> {
-        if count > MOST_NODES {
-            return Err(Error::invalid(format!("{count} nodes pass the limit of {MOST_NODES}")));
+        if count > limits::DECLARED_NODES {
+            return Err(limits::passed(limits::DECLARED_NODES, "nodes"));
         }
         (1..=count).try_for_each(|id| {
             self.builder.add_node(Node { profit: Some(0.0), ..Node::new(id.to_string()) }).map(drop)

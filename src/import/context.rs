@@ -1,0 +1,116 @@
+//! What every reader shares in one import: the user's options, and the notes for the user.
+
+use std::fmt::Display;
+
+use itertools::Itertools;
+
+use super::Options;
+use super::field::Field;
+use super::number::plain;
+use crate::{Error, Result};
+
+pub(super) struct Context<'a> {
+    pub(super) options: &'a Options,
+    pub(super) notes: Vec<String>,
+    /// Why the network lost its positions, if it did.
+    pub(super) no_positions: Option<Error>,
+    /// Whether each of `options.columns` has been met in some file.
+    met: Vec<bool>,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(options: &'a Options) -> Self {
+        Self {
+            options,
+            notes: Vec::new(),
+            no_positions: None,
+            met: vec![false; options.columns.len()],
+        }
+    }
+
+    /// Notes that `what` holds for `items`, if there are any, and names the first few.
+    pub(super) fn note_each(&mut self, file: &str, what: impl Display, items: &[impl Display]) {
+        if !items.is_empty() {
+            self.notes.push(format!("{file}: {what}: {}", some_of(items)));
+        }
+    }
+
+    /// The field that the user says this header holds.
+    pub(super) fn named_field(&mut self, header: &str) -> Option<Field> {
+        let columns = &self.options.columns;
+        let index = columns.iter().position(|column| plain(&column.header) == plain(header))?;
+        self.met[index] = true;
+        Some(columns[index].field)
+    }
+
+    /// The column that holds each of `fields`, where one does.
+    pub(super) fn columns(
+        &mut self,
+        fields: &[Field],
+        headers: &[impl AsRef<str>],
+    ) -> Result<Vec<(Field, usize)>> {
+        let named: Vec<_> = headers.iter().map(|text| self.named_field(text.as_ref())).collect();
+        let spellings: Vec<_> = headers.iter().map(|text| spellings(text.as_ref())).collect();
+        let mut columns = Vec::new();
+        for &field in fields {
+            let rank = |&column: &usize| match named[column] {
+                Some(named) if fields.contains(&named) => (named == field).then_some((0, 0)),
+                _ => (1..).zip(&spellings[column]).find_map(|(tier, spelling)| {
+                    Some((tier, field.headers(self.options.hazard).position(|h| h == spelling)?))
+                }),
+            };
+            match (0..headers.len()).filter(|c| rank(c).is_some()).min_set_by_key(rank)[..] {
+                [] => {}
+                [column] => columns.push((field, column)),
+                [one, other, ..] => {
+                    let (name, [one, other]) =
+                        (field.name(), [one, other].map(|c| headers[c].as_ref()));
+                    return Err(Error::invalid(format!(
+                        "both {one:?} and {other:?} could be the {name} column; rename one, or \
+                         choose with --column {name}=HEADER"
+                    )));
+                }
+            }
+        }
+        Ok(columns)
+    }
+
+    /// Refuses a `--column` that named nothing: its field would silently be missing.
+    pub(super) fn check_named_columns(&self) -> Result<()> {
+        let unmet = self.options.columns.iter().zip(&self.met).find(|(_, met)| !**met);
+        unmet.map_or(Ok(()), |(column, _)| {
+            let (field, header) = (column.field.name(), &column.header);
+            Err(Error::invalid(format!("--column {field}: no file has a column {header:?}")))
+        })
+    }
+}
+
+/// A header as [`Field::headers`] would spell it: whole, and without a unit in brackets.
+pub(super) fn spellings(header: &str) -> [String; 2] {
+    let header = plain(header);
+    let before_unit = header.split(['(', '[', '【']).next().unwrap_or_default();
+    [&*header, before_unit].map(|text| text.chars().filter(|c| c.is_alphanumeric()).collect())
+}
+
+/// The first few items, and how many more there are.
+pub(super) fn some_of(items: &[impl Display]) -> String {
+    const SHOWN: usize = 5;
+    let shown = items.iter().take(SHOWN).join("; ");
+    match items.len().saturating_sub(SHOWN) {
+        0 => shown,
+        more => format!("{shown}; and {more} more"),
+    }
+}
+
+/// Such as `1 island` or `2 islands`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A user's text in quotes, escaped, and cut short if it is long.
+pub(super) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -1,0 +1,65 @@
+//! Formats that list their nodes and edges.
+
+pub(super) mod edge_list;
+pub(super) mod graphml;
+pub(super) mod node_link;
+pub(super) mod stp;
+
+use super::context::Context;
+use super::geometry;
+use super::record::Record;
+use crate::{NetworkBuilder, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Row {
+    Node,
+    Edge,
+}
+
+/// Adds the node or edge in row `number` of its file. An error names that row.
+fn add(builder: &mut NetworkBuilder, row: Row, number: usize, record: &mut Record) -> Result<()> {
+    let rows = if row == Row::Node { &builder.origin.nodes } else { &builder.origin.edges };
+    let kind = rows.kind;
+    let here = |error: crate::Error| match kind {
+        Some(kind) => error.at(kind.name(number)),
+        None => error,
+    };
+    match row {
+        Row::Node => builder.add_node_at(number, record.node().map_err(here)?).map(drop),
+        Row::Edge => builder.add_edge_at(number, record.edge(builder).map_err(here)?),
+    }
+}
+
+/// Forgets every position if any is not in degrees. The lengths hold all the same.
+pub(super) fn keep_only_degrees(builder: &mut NetworkBuilder, file: &str, context: &mut Context) {
+    for edge in &mut builder.edges {
+        if !edge.shape.iter().all(|&at| geometry::is_on_earth(at)) {
+            edge.shape.clear();
+        }
+    }
+    let mut positions = builder.nodes.iter().filter_map(|node| node.position);
+    if let Some(cause) = positions.find_map(|at| geometry::checked(at).err()) {
+        builder.nodes.iter_mut().for_each(|node| node.position = None);
+        builder.edges.iter_mut().for_each(|edge| edge.shape.clear());
+        context.notes.push(format!("{file}: x and y are not used, so there is no map: {cause}"));
+        context.no_positions = Some(cause);
+    }
+}
+
+/// Gives edges their geodesic lengths, if the file gives none and does place the nodes.
+pub(super) fn measure(builder: &mut NetworkBuilder, file: &str, context: &mut Context) {
+    let NetworkBuilder { nodes, edges, .. } = builder;
+    let weighted = edges.iter().any(|edge| edge.length.or(edge.cost).is_some());
+    if weighted || edges.is_empty() || nodes.iter().any(|node| node.position.is_none()) {
+        return;
+    }
+    for edge in edges {
+        let [from, to] = [edge.source, edge.target].map(|end| nodes[end.index()].position);
+        let line = from.into_iter().chain(edge.shape.iter().copied()).chain(to);
+        edge.length = Some(geometry::length(line));
+    }
+    context.notes.push(format!(
+        "{file}: no lengths are given, so they are measured in metres from the coordinates; \
+         --column length=HEADER names a column of them"
+    ));
+}

@@ -1,0 +1,32 @@
+//! Limits on size and nesting, far above what a large city needs. docs/input.md lists them.
+
+use std::fmt::Display;
+
+use crate::Error;
+
+/// Bytes in a file, once unpacked. Every row number and offset then fits in 32 bits.
+pub(super) const FILE_BYTES: u64 = u32::MAX as u64;
+/// Levels of XML elements. `serde_json` has the same limit built in.
+pub(super) const DEPTH: usize = 128;
+/// Points in a street file, used or not, and points along its streets.
+pub(super) const POINTS: usize = 200_000_000;
+/// Nodes that an STP file may declare. Unlike rows, they cost it no bytes.
+pub(super) const DECLARED_NODES: usize = 10_000_000;
+/// Columns in a table.
+pub(super) const COLUMNS: usize = 1024;
+/// Rows, not counting blank ones, among which a table's header must be.
+pub(super) const HEADER_ROWS: usize = 50;
+
+/// The most that `packed` bytes may unpack to. Map data shrinks 5 to 30 times, a bomb 1,000 times.
+pub(super) fn unpacked_bytes(packed: usize) -> u64 {
+    (100 * packed as u64).clamp(32 << 20, FILE_BYTES)
+}
+
+pub(super) fn passed(limit: impl Display, what: &str) -> Error {
+    Error::invalid(format!("it passes the limit of {limit} {what}"))
+}
+
+pub(super) fn unpacks_too_far(packed: usize) -> Error {
+    let limit = unpacked_bytes(packed);
+    passed(limit, &format!("bytes that a packed file of {packed} bytes may unpack to"))
+}

@@ -1,0 +1,123 @@
+//! The parts of a network that no street joins. Clipped extracts have many.
+
+use std::cmp::Reverse;
+use std::fmt;
+
+use petgraph::unionfind::UnionFind;
+
+use super::refuse_or_note;
+use crate::import::context::{Context, counted, quoted};
+use crate::units::People;
+use crate::{ErrorKind, NetworkBuilder, Node, NodeId, Result};
+
+pub(super) struct Islands {
+    /// For each node, a number that only the nodes of its part share.
+    labels: Vec<u32>,
+    /// The label of the part with the most nodes.
+    mainland: u32,
+}
+
+impl Islands {
+    pub(super) fn new(network: &NetworkBuilder) -> Self {
+        let mut parts = UnionFind::new(network.nodes.len());
+        for edge in &network.edges {
+            parts.union(edge.source.0, edge.target.0);
+        }
+        let labels = parts.into_labeling();
+        let mut sizes = vec![0u32; labels.len()];
+        labels.iter().for_each(|&label| sizes[label as usize] += 1);
+        let largest = labels
+            .iter()
+            .zip(&network.nodes)
+            .min_by_key(|(label, node)| (Reverse(sizes[**label as usize]), &node.id));
+        Self { mainland: largest.map_or(0, |(&label, _)| label), labels }
+    }
+
+    pub(super) fn is_mainland(&self, node: NodeId) -> bool {
+        self.labels[node.index()] == self.mainland
+    }
+
+    /// Drops the parts that have no shelter. People on them are an error, unless the user agrees.
+    pub(super) fn drop_unsheltered(
+        &self,
+        network: &mut NetworkBuilder,
+        file: &str,
+        context: &mut Context,
+    ) -> Result<()> {
+        let labelled = || self.labels.iter().copied().zip(&network.nodes);
+        let mut sheltered = vec![false; self.labels.len()];
+        labelled().for_each(|(label, node)| sheltered[label as usize] |= node.shelter);
+        if !sheltered.contains(&true) {
+            return Ok(());
+        }
+        let mut unsheltered: Vec<_> =
+            labelled().filter(|&(label, _)| !sheltered[label as usize]).collect();
+        unsheltered.sort_by_key(|&(label, _)| label);
+        let islands = unsheltered.chunk_by(|a, b| a.0 == b.0).map(Island::new);
+        let (mut inhabited, empty): (Vec<_>, Vec<_>) =
+            islands.partition(|i| i.people > People::ZERO);
+
+        inhabited.sort_by_key(|island| (Reverse(island.people), &island.landmark.id));
+        let (people, islands) =
+            (total(inhabited.iter().map(|i| i.people)), counted(inhabited.len(), "island"));
+        let what = format!("{people} people on {islands} can reach no shelter");
+        refuse_or_note(ErrorKind::NoPlan, file, &what, &inhabited, context)?;
+        if !empty.is_empty() {
+            context.notes.push(format!(
+                "{file}: left out {} with no shelter and no people ({} of {})",
+                counted(empty.len(), "island"),
+                empty.iter().map(|island| island.junctions).sum::<usize>(),
+                counted(network.nodes.len(), "junction"),
+            ));
+        }
+        let cut_off = labelled().filter(|&(label, node)| node.shelter && label != self.mainland);
+        let cut_off: Vec<_> =
+            cut_off.map(|(_, node)| quoted(node.name.as_ref().unwrap_or(&node.id))).collect();
+        context.note_each(
+            file,
+            "no street joins these shelters to the largest part of the network",
+            &cut_off,
+        );
+
+        if !unsheltered.is_empty() {
+            network.retain_nodes(|node| sheltered[self.labels[node.index()] as usize])?;
+        }
+        Ok(())
+    }
+}
+
+/// The sum, which stops at the largest quantity instead of overflowing.
+pub(super) fn total(people: impl Iterator<Item = People>) -> People {
+    People(people.fold(0, |sum, more| more.0.saturating_add(sum)))
+}
+
+struct Island<'a> {
+    junctions: usize,
+    people: People,
+    /// The node with the most people.
+    landmark: &'a Node,
+}
+
+impl<'a> Island<'a> {
+    fn new(nodes: &[(u32, &'a Node)]) -> Self {
+        let people = |node: &Node| node.population.and_then(People::new).unwrap_or_default();
+        let all = nodes.iter().map(|&(_, node)| node);
+        let landmark = all.clone().min_by_key(|node| (Reverse(people(node)), &node.id));
+        Self {
+            junctions: nodes.len(),
+            people: total(all.map(people)),
+            landmark: landmark.unwrap_or(nodes[0].1),
+        }
+    }
+}
+
+impl fmt::Display for Island<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let junctions = counted(self.junctions, "junction");
+        write!(f, "{} on {junctions} around node {}", self.people, quoted(&self.landmark.id))?;
+        self.landmark
+            .position
+            .iter()
+            .try_for_each(|at| write!(f, " (lat {:.5}, lon {:.5})", at.lat, at.lon))
+    }
+}

@@ -1,0 +1,189 @@
+//! The rows of a shelter or population file, before they are placed on the network.
+
+use std::fmt;
+
+use crate::import::context::{Context, quoted};
+use crate::import::field::Field::{self, *};
+use crate::import::number::{has_digits, leading_count, plain};
+use crate::import::record::{Cell, Record};
+use crate::import::table::{Schema, Table};
+use crate::import::{Input, geometry};
+use crate::network::RowKind;
+use crate::units::People;
+use crate::{Error, Position, Result};
+
+/// An `id` is most often a row's own number, so it names a node only if nothing else places it.
+const LOCATIONS: &[&[Field]] = &[&[Lat, Lon], &[X, Y], &[Geometry], &[Node], &[Id]];
+
+const SHELTERS: Schema = Schema {
+    fields: &[Node, Id, Lon, Lat, X, Y, Geometry, Name, Shelter, Capacity, Hazard],
+    one_of: LOCATIONS,
+    all_of: &[],
+    by_position: &[],
+};
+const SHELTERS_BY_HAZARD: Schema = Schema { all_of: &[Hazard], ..SHELTERS };
+const POPULATION: Schema = Schema {
+    fields: &[Node, Id, Lon, Lat, X, Y, Geometry, Name, Population],
+    all_of: &[Population],
+    ..SHELTERS
+};
+
+pub(super) enum Location {
+    Node(String),
+    At(Position),
+    Unknown,
+}
+
+/// A shelter, or a block where people live.
+pub(super) struct Place {
+    row: (RowKind, usize),
+    pub(super) name: Option<String>,
+    pub(super) location: Location,
+    /// Its capacity or its population.
+    pub(super) people: Option<People>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.row.0.name(self.row.1))?;
+        self.name.iter().try_for_each(|name| write!(f, " ({})", quoted(name)))
+    }
+}
+
+pub(in crate::import) struct List {
+    pub(super) file: String,
+    pub(super) credit: Option<String>,
+    pub(super) places: Vec<Place>,
+}
+
+impl List {
+    /// The shelters, less those that are marked as none or as unsafe from the hazard.
+    pub(in crate::import) fn shelters(input: &Input, context: &mut Context) -> Result<Self> {
+        let hazard = context.options.hazard;
+        let schema = if hazard.is_some() { &SHELTERS_BY_HAZARD } else { &SHELTERS };
+        let file = input.name();
+        input.read(context.options, |content| {
+            let table = Table::read(&content, &file, schema, context)?;
+            if !table.has(Capacity) {
+                context.notes.push(format!(
+                    "{file}: no capacity column is recognised, so shelters have no limit; \
+                     --column capacity=HEADER names one"
+                ));
+            }
+            // A `shelter` column either says which rows are shelters, or names them.
+            let marks = table.column(Shelter).all(|cell| cell.flag().is_some())
+                && !table.column(Shelter).all(Cell::is_empty);
+            let mut rows = 0;
+            let list = Self::collect(table, &file, Capacity, context, |record| {
+                rows += 1;
+                if !marks && record.get(Name).is_empty() {
+                    record.set(Name, record.get(Shelter).clone());
+                }
+                Ok((!marks || record.flag(Shelter)?)
+                    && (hazard.is_none() || record.flag(Hazard)?))
+            })?;
+            let marked = hazard.map_or("as shelters".to_owned(), |hazard| format!("for {hazard}"));
+            match list.places.len() {
+                0 => {
+                    return Err(Error::invalid(format!(
+                        "none of its {rows} sites is marked {marked}"
+                    )));
+                }
+                kept if kept < rows || hazard.is_some() => {
+                    context
+                        .notes
+                        .push(format!("{file}: {kept} of {rows} sites are marked {marked}"));
+                }
+                _ => {}
+            }
+            Ok(list)
+        })
+    }
+
+    pub(in crate::import) fn population(input: &Input, context: &mut Context) -> Result<Self> {
+        let file = input.name();
+        input.read(context.options, |content| {
+            let table = Table::read(&content, &file, &POPULATION, context)?;
+            Self::collect(table, &file, Population, context, |_| Ok(true))
+        })
+    }
+
+    /// The ids of the nodes that rows name.
+    pub(in crate::import) fn node_ids(&self) -> impl Iterator<Item = &str> {
+        self.places.iter().filter_map(|place| match &place.location {
+            Location::Node(id) => Some(id.as_str()),
+            _ => None,
+        })
+    }
+
+    /// Makes a place of each row that is `wanted`. `amount` is the field that counts its people.
+    fn collect(
+        table: Table,
+        file: &str,
+        amount: Field,
+        context: &mut Context,
+        mut wanted: impl FnMut(&mut Record) -> Result<bool>,
+    ) -> Result<Self> {
+        let (kind, credit, has_amounts) = (table.kind, table.credit.clone(), table.has(amount));
+        let located = [Node, Lat, Y, Geometry].into_iter().any(|field| table.has(field));
+        let node = if located { Node } else { Id };
+        let (mut places, mut blank, mut worded) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, mut record) in table.into_records() {
+            let here = |error: Error| error.at(kind.name(number));
+            if !wanted(&mut record).map_err(here)? {
+                continue;
+            }
+            let place = Place {
+                row: (kind, number),
+                name: record.get(Name).text().map(String::from),
+                location: location(&record, node).map_err(here)?,
+                people: people(&record, amount).map_err(here)?,
+            };
+            match (record.get(amount), place.people) {
+                (Cell::Text(text), Some(n)) => {
+                    worded.push(format!("{place}: {} as {n}", quoted(text)))
+                }
+                (Cell::Text(text), None) => blank.push(format!("{place}: {}", quoted(text))),
+                (_, None) if has_amounts => blank.push(place.to_string()),
+                _ => {}
+            }
+            places.push(place);
+        }
+        let (name, default) = (amount.name(), if amount == Capacity { "no limit" } else { "0" });
+        context.note_each(file, format_args!("a missing {name} is taken as {default}"), &blank);
+        context.note_each(file, format_args!("a {name} is read from words"), &worded);
+        Ok(Self { file: file.to_owned(), credit, places })
+    }
+}
+
+fn location(record: &Record, node: Field) -> Result<Location> {
+    if let Some(id) = record.get(node).text() {
+        return Ok(Location::Node(id.into_owned()));
+    }
+    Ok(record
+        .position()?
+        .map(geometry::checked)
+        .transpose()?
+        .map_or(Location::Unknown, Location::At))
+}
+
+/// Published lists hold phrases such as `100人を目安とする`, and marks for "not known".
+fn people(record: &Record, field: Field) -> Result<Option<People>> {
+    let count = match record.get(field) {
+        Cell::Text(text) if gives_no_number(text) => None,
+        Cell::Text(text) => {
+            Some(leading_count(text).ok_or_else(|| record.is_not(field, "a number"))?)
+        }
+        _ => record.number(field)?,
+    };
+    let people = |count| People::new(count).filter(|_| count >= 0.0);
+    count
+        .map(|count| people(count).ok_or_else(|| record.is_not(field, "from 0 to 1e12")))
+        .transpose()
+}
+
+fn gives_no_number(text: &str) -> bool {
+    let marks = ["-", "--", "?", "*", "x", "n/a", "na", "null", "none", "unknown", "unlimited"];
+    let japanese = text.chars().any(|c| ('\u{3040}'..='\u{9fff}').contains(&c));
+    marks.contains(&&*plain(text)) || japanese && !has_digits(text)
+}

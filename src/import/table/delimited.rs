@@ -1,0 +1,90 @@
+//! Text with commas, semicolons, tabs or bars between its cells.
+
+use csv::{ReaderBuilder, StringRecord};
+
+use super::header::{Header, Search};
+use super::{Row, Table, too_wide};
+use crate::import::record::Cell;
+use crate::import::text::{self, Lines};
+use crate::import::{Decimal, limits};
+use crate::network::RowKind;
+use crate::{Error, Result};
+
+const LINES: RowKind = RowKind::Numbered("line");
+
+/// Each delimiter, and the decimal mark that usually goes with it.
+const DELIMITERS: [(u8, Option<Decimal>); 4] =
+    [(b',', Some(Decimal::Point)), (b';', None), (b'\t', None), (b'|', None)];
+
+/// The table under the first delimiter that shows a header, and its usual decimal mark.
+pub(super) fn read(text: &str, search: &mut Search) -> Result<(Table, Option<Decimal>)> {
+    let text = &*text::with_newlines(text);
+    let mut broken = None;
+    for (delimiter, decimal) in DELIMITERS {
+        let mut rows = rows(text, delimiter);
+        match search.find(&mut rows) {
+            Ok(Some(header)) => return Ok((collect(header, rows)?, decimal)),
+            Ok(None) => {}
+            // Under the wrong delimiter, sound quotes can look broken.
+            Err(error) => broken = broken.or(Some(error)),
+        }
+    }
+    for (delimiter, decimal) in DELIMITERS {
+        if let Some(header) = search.by_position(rows(text, delimiter)) {
+            return Ok((Table::collect(header, LINES, rows(text, delimiter))?, decimal));
+        }
+    }
+    Err(broken.unwrap_or_else(|| search.failure()))
+}
+
+/// Refuses a row that is wider than its header, since its cells have slipped sideways.
+fn collect(header: Header, rows: impl Iterator<Item = Result<Row>>) -> Result<Table> {
+    let width = header.cells.len();
+    let checked = |row: Row| match row.cells.iter().rposition(|cell| !cell.is_empty()) {
+        Some(last) if last >= width => Err(Error::invalid(format!(
+            "line {}: it has {} cells and the header {width}; a value that holds the delimiter \
+             needs quotes",
+            row.number,
+            last + 1,
+        ))),
+        _ => Ok(row),
+    };
+    Table::collect(header, LINES, rows.map(|row| row.and_then(checked)))
+}
+
+fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Result<Row>> {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(delimiter).has_headers(false).flexible(true);
+    let mut reader = builder.from_reader(text.as_bytes());
+    let (mut lines, mut record) = (Lines::new(text), StringRecord::new());
+    std::iter::from_fn(move || {
+        let start = reader.position().byte() as usize;
+        let outcome = reader.read_record(&mut record);
+        let end = reader.position().byte() as usize;
+        let raw = text.get(start..end).unwrap_or_default().trim_start_matches(['\r', '\n']);
+        let number = lines.at(end - raw.len());
+        let row = match outcome {
+            Ok(false) => return None,
+            Ok(true) => cells(&record, raw).map(|cells| Row { number, cells }),
+            Err(error) => Err(Error::invalid(error.to_string())),
+        };
+        Some(row.map_err(|error| error.at(LINES.name(number))))
+    })
+}
+
+fn cells(record: &StringRecord, raw: &str) -> Result<Vec<Cell<'static>>> {
+    if record.len() > limits::COLUMNS {
+        return Err(too_wide());
+    }
+    // The parser lets an open quote swallow the rows that follow.
+    if record.as_slice().contains('\n') && raw.matches('"').count() % 2 == 1 {
+        return Err(Error::invalid("a quote opens here and is not closed"));
+    }
+    Ok(record.iter().map(|cell| Cell::typed(unquoted(cell))).collect())
+}
+
+/// In `a, "b"` the space hides the quotes from the parser.
+fn unquoted(cell: &str) -> &str {
+    let inner = || cell.strip_prefix(' ')?.trim().strip_prefix('"')?.strip_suffix('"');
+    inner().unwrap_or(cell)
+}

@@ -1,0 +1,142 @@
+//! Rows under a header, from delimited text, a workbook or GeoJSON features.
+
+mod decimals;
+mod delimited;
+mod features;
+mod header;
+mod xlsx;
+
+use std::borrow::Cow;
+
+pub(super) use header::Schema;
+
+use super::context::{Context, quoted};
+use super::field::Field;
+use super::input::Content;
+use super::number::plain;
+use super::record::{Cell, Record};
+use super::{Decimal, limits};
+use crate::network::RowKind;
+use crate::{Error, Result};
+use header::{Header, Search};
+
+/// A row as a file has it.
+#[derive(Clone)]
+struct Row {
+    number: usize,
+    cells: Vec<Cell<'static>>,
+}
+
+impl Row {
+    fn filled(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        self.cells.iter().filter_map(Cell::text)
+    }
+
+    /// Whether the row is about the table, as a total or a footnote is, and not one of its items.
+    fn is_remark(&self) -> bool {
+        let mut words = self.filled();
+        let first = words.next().map(|text| plain(&text)).unwrap_or_default();
+        let totals =
+            ["total", "totals", "sum", "grand total", "合計", "総計", "小計", "計", "総数"];
+        let footnote = first.starts_with(['#', '*', '※', '注']) || first.contains([':', ' ']);
+        totals.contains(&first.trim_end_matches(':')) || footnote && words.next().is_none()
+    }
+}
+
+/// The columns of a file that a [`Schema`] asks for, with their numbers read.
+pub(super) struct Table {
+    pub(super) kind: RowKind,
+    /// What a `Credit:` line above the header says.
+    pub(super) credit: Option<String>,
+    /// If not, the columns were taken by position, and the first row may be an unknown header.
+    pub(super) has_header: bool,
+    fields: Vec<Field>,
+    row_numbers: Vec<usize>,
+    /// Row after row, a cell for each of `fields`.
+    cells: Vec<Cell<'static>>,
+    /// Totals and footnotes, which are not among the rows.
+    remarks: Vec<String>,
+}
+
+impl Table {
+    pub(super) fn read(
+        content: &Content,
+        file: &str,
+        schema: &Schema,
+        context: &mut Context,
+    ) -> Result<Self> {
+        let mut search = Search::new(schema, context);
+        let (mut table, usual) = match content {
+            Content::Delimited(text) => delimited::read(text, &mut search)?,
+            Content::Xlsx(bytes) => (xlsx::read(bytes, file, &mut search)?, Some(Decimal::Point)),
+            Content::Json(text) => (features::read(text, &mut search)?, Some(Decimal::Point)),
+            _ => return Err(Error::invalid("it is not a table: give CSV, xlsx or GeoJSON")),
+        };
+        if table.row_numbers.is_empty() {
+            return Err(Error::invalid("it has no rows below its header"));
+        }
+        table.read_numbers(context.options.decimal, usual)?;
+        context.note_each(file, "totals and footnotes are left out", &table.remarks);
+        Ok(table)
+    }
+
+    /// Takes the rows that follow a header.
+    fn collect(
+        header: Header,
+        kind: RowKind,
+        rows: impl Iterator<Item = Result<Row>>,
+    ) -> Result<Self> {
+        let mut table = Self {
+            kind,
+            credit: header.credit.clone(),
+            has_header: !header.cells.is_empty(),
+            fields: header.columns.iter().map(|&(field, _)| field).collect(),
+            row_numbers: Vec::new(),
+            cells: Vec::new(),
+            remarks: Vec::new(),
+        };
+        for row in rows {
+            table.push(&header, row?);
+        }
+        Ok(table)
+    }
+
+    fn push(&mut self, header: &Header, row: Row) {
+        if row.cells.iter().all(Cell::is_empty) || row.cells == header.cells {
+            return;
+        }
+        if !header.is_filled_by(&row) && row.is_remark() {
+            let text = row.filled().next().unwrap_or_default();
+            self.remarks.push(format!("{} ({})", self.kind.name(row.number), quoted(&text)));
+            return;
+        }
+        let cell =
+            |&(_, column): &(Field, usize)| row.cells.get(column).cloned().unwrap_or_default();
+        self.cells.extend(header.columns.iter().map(cell));
+        self.row_numbers.push(row.number);
+    }
+
+    pub(super) fn has(&self, field: Field) -> bool {
+        self.fields.contains(&field)
+    }
+
+    /// The cells of one field, if the table has it.
+    pub(super) fn column(&self, field: Field) -> impl Iterator<Item = &Cell<'static>> {
+        let first = self.fields.iter().position(|&other| other == field);
+        self.cells.iter().skip(first.unwrap_or(usize::MAX)).step_by(self.fields.len())
+    }
+
+    /// Each row, with its number in the file.
+    pub(super) fn into_records(self) -> impl Iterator<Item = (usize, Record<'static>)> {
+        let mut cells = self.cells.into_iter();
+        self.row_numbers.into_iter().map(move |number| {
+            let mut record = Record::default();
+            self.fields.iter().zip(&mut cells).for_each(|(&field, cell)| record.set(field, cell));
+            (number, record)
+        })
+    }
+}
+
+fn too_wide() -> Error {
+    limits::passed(limits::COLUMNS, "columns")
+}

@@ -1,0 +1,122 @@
+//! Excel workbooks.
+
+use std::fmt::Display;
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use itertools::Itertools;
+use zip::ZipArchive;
+
+use super::header::Search;
+use super::{Row, Table, too_wide};
+use crate::import::context::quoted;
+use crate::import::limits;
+use crate::import::record::Cell;
+use crate::network::RowKind;
+use crate::{Error, Result};
+
+const ROWS: RowKind = RowKind::Numbered("row");
+
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The table on the first visible sheet that has one.
+pub(super) fn read(bytes: &[u8], file: &str, search: &mut Search) -> Result<Table> {
+    check_unpacked_size(bytes)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let sheets = workbook.sheets_metadata().iter();
+    let sheets =
+        sheets.filter(|s| s.visible == SheetVisible::Visible && s.typ == SheetType::WorkSheet);
+    let sheets = sheets.map(|sheet| sheet.name.clone()).collect_vec();
+
+    let (mut table, mut unread) = (None, Vec::new());
+    for sheet in &sheets {
+        let mut rows = rows(&mut workbook, sheet, bytes.len())?;
+        match search.find(&mut rows)? {
+            Some(header) if table.is_none() => table = Some(Table::collect(header, ROWS, rows)?),
+            Some(_) => unread.push(quoted(sheet)),
+            None => {}
+        }
+    }
+    search.context.note_each(file, "only the first sheet with such a table is read, not", &unread);
+    if let (None, Some(sheet)) = (&table, sheets.first()) {
+        let header = search.by_position(rows(&mut workbook, sheet, bytes.len())?);
+        if let Some(header) = header {
+            return Table::collect(header, ROWS, rows(&mut workbook, sheet, bytes.len())?);
+        }
+    }
+    table.ok_or_else(|| search.failure())
+}
+
+/// Unpacks every part and keeps none, since the sizes that an archive states may be false.
+fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    let mut room = limits::unpacked_bytes(bytes.len());
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).map_err(damaged)?.take(room + 1);
+        let size = io::copy(&mut part, &mut io::sink()).map_err(damaged)?;
+        room = room.checked_sub(size).ok_or_else(|| limits::unpacks_too_far(bytes.len()))?;
+    }
+    Ok(())
+}
+
+/// A sheet's rows, cell by cell, so that one far-off cell does not cost a whole rectangle.
+fn rows(
+    workbook: &mut Workbook,
+    sheet: &str,
+    packed: usize,
+) -> Result<impl Iterator<Item = Result<Row>>> {
+    let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
+    // Many cells can share one long string, which multiplies the size once more.
+    let mut room = limits::unpacked_bytes(packed);
+    let mut next_cell = move || {
+        while let Some(found) = reader.next_cell().map_err(damaged)? {
+            let cell = cell(found.get_value());
+            let Some(size) = cell.text().map(|text| text.len() as u64) else { continue };
+            room = room.checked_sub(size).ok_or_else(|| limits::unpacks_too_far(packed))?;
+            let (row, column) = found.get_position();
+            if column as usize >= limits::COLUMNS {
+                return Err(too_wide());
+            }
+            return Ok(Some((row as usize + 1, column as usize, cell)));
+        }
+        Ok(None)
+    };
+    let cells = std::iter::from_fn(move || next_cell().transpose()).fuse();
+    Ok(cells.peekable().batching(|cells| {
+        let number = match cells.peek()? {
+            Ok((number, ..)) => *number,
+            Err(error) => return Some(Err(error.clone())),
+        };
+        let mut row = Row { number, cells: Vec::new() };
+        while let Some(Ok((_, column, cell))) =
+            cells.next_if(|next| matches!(next, Ok((n, ..)) if *n == number))
+        {
+            row.cells.resize(row.cells.len().max(column + 1), Cell::Empty);
+            row.cells[column] = cell;
+        }
+        Some(Ok(row))
+    }))
+}
+
+fn cell(value: &DataRef) -> Cell<'static> {
+    match value {
+        DataRef::Empty => Cell::Empty,
+        DataRef::Bool(flag) => Cell::Flag(*flag),
+        DataRef::Int(number) => Cell::Whole(*number),
+        DataRef::Float(number) => Cell::Number(*number),
+        DataRef::SharedString(text) => Cell::typed(text),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            Cell::typed(text)
+        }
+        DataRef::DateTime(_) => Cell::typed("(a date)"),
+        DataRef::Error(error) => Cell::typed(&error.to_string()),
+    }
+}
+
+fn damaged(error: impl Display) -> Error {
+    let cause = error.to_string();
+    Error::invalid(format!(
+        "it is a zip archive, but no sound xlsx workbook: {}",
+        cause.escape_debug()
+    ))
+}

@@ -1,0 +1,76 @@
+//! Files that are damaged, or made to do harm.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+
+#[test]
+fn bombs_are_refused() {
+    let member = gzip(&vec![b' '; 1 << 20]);
+    assert_has(&refusal(member.repeat(64)), "may unpack to");
+    assert_has(&refusal(workbook(&[&"a".repeat(33 << 20)])), "may unpack to");
+    assert_has(&refusal(graphs::STP.replace("Nodes 3", "Nodes 4000000000")), "limit");
+    let laughs = "<!DOCTYPE osm [<!ENTITY a 'ha'>]><osm><note>&a;</note></osm>";
+    assert_has(&refusal(laughs), "not expanded");
+}
+
+#[test]
+fn deep_nesting_is_refused() {
+    assert_has(&refusal(format!(r#"{{"nodes":[{{"id":{}"#, "[".repeat(100_000))), "128 levels");
+    assert_has(&refusal(format!("<osm>{}", "<a>".repeat(100_000))), "128 levels");
+    let wkt = format!("u,v,wkt\na,b,{}", "GEOMETRYCOLLECTION(".repeat(100_000));
+    assert_has(&refusal(wkt), "not a WKT");
+}
+
+#[test]
+fn a_file_that_is_cut_short_is_refused() {
+    let pbf = include_bytes!("../../../examples/helsinki/streets.osm.pbf");
+    let osm = streets::osm(&[(&[1, 2], "highway=path")]);
+    for bytes in [&pbf[..], osm.as_bytes(), graphs::OSMNX.as_bytes(), &gzip(TOWN.as_bytes())] {
+        assert_has(&refusal(&bytes[..bytes.len() - 10]), "cut short");
+    }
+}
+
+#[test]
+fn other_formats_are_named() {
+    assert_has(&refusal(b"\xd0\xcf\x11\xe0\xa1\xb1"), "save it as xlsx");
+    assert_has(&refusal("<!DOCTYPE html><html></html>"), r#"XML of "html""#);
+    assert_has(&refusal(" \n"), "empty");
+}
+
+#[test]
+fn a_damaged_file_is_read_or_refused_by_name() {
+    let osm = streets::osm(&[(&[1, 2, 3, 1], "highway=path"), (&[2, 4], "highway=path")]);
+    let samples = [
+        graphs::EVERY_FIELD,
+        graphs::STP,
+        graphs::OSMNX,
+        &osm,
+        streets::LINES,
+        tables::CLEAN,
+        places::BLOCKS,
+    ];
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for sample in samples.iter().cycle().take(7000) {
+        let mut bytes = sample.as_bytes().to_vec();
+        for _ in 0..random.random_range(1..4) {
+            let [at, from] = [(); 2].map(|()| random.random_range(0..bytes.len()));
+            match random.random_range(0..4) {
+                0 => bytes[at] = random.random(),
+                1 => bytes[at] = bytes[from],
+                2 => bytes.insert(at, bytes[from]),
+                _ => _ = bytes.remove(at),
+            }
+        }
+        let damaged = file("shelters", &bytes);
+        let outcomes = [
+            read_network(damaged.clone()).err(),
+            read_plan(damaged, &Options::default()).err(),
+            town(&shelters(&bytes)).err(),
+        ];
+        for error in outcomes.into_iter().flatten() {
+            assert!(error.to_string().starts_with("shelters: "), "{error}");
+        }
+    }
+}
