@@ -1,6 +1,6 @@
 //! Many short lists in one allocation.
 
-use std::ops::{Index, Range};
+use std::ops::{Index, IndexMut, Range};
 
 /// Lists numbered from 0, stored end to end (compressed sparse rows).
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +16,13 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T> Lists<T> {
+    /// No lists yet, with room for this many lists and items.
+    pub(crate) fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Self { starts, items: Vec::with_capacity(items) }
+    }
+
     /// Sorts `(list, item)` entries into `count` lists, each in the entries' order.
     pub(crate) fn grouped(count: usize, entries: impl Iterator<Item = (usize, T)> + Clone) -> Self
     where
@@ -71,6 +78,13 @@ impl<T> Index<usize> for Lists<T> {
 
     fn index(&self, list: usize) -> &[T] {
         &self.items[self.range(list)]
+    }
+}
+
+impl<T> IndexMut<usize> for Lists<T> {
+    fn index_mut(&mut self, list: usize) -> &mut [T] {
+        let range = self.range(list);
+        &mut self.items[range]
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::iter::Sum;
-use std::ops::{Add, AddAssign, Neg, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 /// Millionths in one unit.
 pub(crate) const MICROS: i64 = 1_000_000;
@@ -91,4 +91,43 @@ quantity! {
 quantity! {
     /// A cost, profit, demand or flow in a location problem.
     pub(crate) Amount
+}
+
+/// A population times a distance, exactly, in millionths of millionths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct PersonDistance(pub(crate) i128);
+
+impl PersonDistance {
+    pub(crate) fn to_f64(self) -> f64 {
+        // Dividing as integers first keeps a figure with few decimals from picking up noise.
+        let micros = i128::from(MICROS);
+        ((self.0 / micros) as f64 + (self.0 % micros) as f64 / MICROS as f64) / MICROS as f64
+    }
+}
+
+impl Mul<Length> for People {
+    type Output = PersonDistance;
+    fn mul(self, distance: Length) -> PersonDistance {
+        PersonDistance(i128::from(self.0) * i128::from(distance.0))
+    }
+}
+
+impl Add for PersonDistance {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for PersonDistance {
+    type Output = Self;
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+}
+
+impl Sum for PersonDistance {
+    fn sum<I: Iterator<Item = Self>>(items: I) -> Self {
+        items.fold(Self::default(), Add::add)
+    }
 }

@@ -1,0 +1,124 @@
+use std::collections::BTreeSet;
+
+use num_bigint::{BigInt, BigUint};
+use proptest::prelude::*;
+
+use crate::testing::{Town, distance_rules, towns};
+use crate::{Control, Diagram, Family, Method, Plan, Rules, query};
+
+fn build(town: &Town, rules: &Rules) -> Diagram {
+    Diagram::build(&town.scenario(rules), &Control::default()).unwrap()
+}
+
+fn members(town: &Town, rules: &Rules) -> BTreeSet<Plan> {
+    let (scenario, diagram, control) =
+        (town.scenario(rules), build(town, rules), Control::default());
+    let members: BTreeSet<_> =
+        query::members(&scenario, &diagram, &control).unwrap().map(Result::unwrap).collect();
+    assert_eq!(diagram.count().to_u64(), Some(members.len() as u64));
+    members
+}
+
+fn of(family: Family) -> Rules {
+    Rules { family, ..Rules::default() }
+}
+
+/// Kirchhoff's theorem: the determinant of the Laplacian without the shelters' rows and columns,
+/// by Bareiss's elimination. That matrix is positive definite, so no pivot is zero.
+fn kirchhoff(town: &Town) -> BigInt {
+    let all = 0..town.population.len();
+    let free: Vec<_> = all.clone().filter(|v| !town.shelters.contains_key(v)).collect();
+    let joined = |u, v| i64::from(town.length(u, v).is_some());
+    let entry = |u, v| if u == v { all.clone().map(|w| joined(u, w)).sum() } else { -joined(u, v) };
+    let mut m: Vec<Vec<BigInt>> =
+        free.iter().map(|&u| free.iter().map(|&v| entry(u, v).into()).collect()).collect();
+    let mut pivot = BigInt::from(1);
+    for k in 0..free.len() {
+        for (i, j) in itertools::iproduct!(k + 1..free.len(), k + 1..free.len()) {
+            m[i][j] = (&m[i][j] * &m[k][k] - &m[i][k] * &m[k][j]) / &pivot;
+        }
+        pivot = m[k][k].clone();
+    }
+    pivot
+}
+
+/// Grids too large for exhaustive search, with lengths from 1 to at most 3.
+fn tied_grids(side: usize) -> impl Strategy<Value = Town> {
+    let lengths = prop::collection::vec(0..6u32, 2 * side * side);
+    (lengths, 1..=3u32, prop::collection::vec(0..side * side, 1..5)).prop_map(
+        move |(lengths, kinds, shelters)| {
+            Town::grid(side, &shelters, |edge| 1 + lengths[edge] % kinds)
+        },
+    )
+}
+
+proptest! {
+    #[test]
+    fn partitions_are_those_of_exhaustive_search(town in towns(9), rules in distance_rules(Family::Partitions)) {
+        prop_assert_eq!(members(&town, &rules), town.members(&rules));
+    }
+
+    #[test]
+    fn both_methods_give_the_forests_of_exhaustive_search(town in towns(8), rules in distance_rules(Family::Forests)) {
+        let expected = town.members(&rules);
+        prop_assert_eq!(&members(&town, &rules), &expected);
+        prop_assert_eq!(members(&town, &Rules { method: Method::Published, ..rules }), expected);
+    }
+
+    #[test]
+    fn rooted_forests_are_those_of_exhaustive_search(town in towns(7)) {
+        prop_assert_eq!(members(&town, &of(Family::RootedForests)), town.members(&of(Family::RootedForests)));
+    }
+
+    #[test]
+    fn rooted_forests_number_as_kirchhoff_says(town in towns(24)) {
+        let count = build(&town, &of(Family::RootedForests)).count().0.clone();
+        prop_assert_eq!(BigInt::from(count), kirchhoff(&town));
+    }
+
+    #[test]
+    fn both_methods_count_alike_on_grids_full_of_ties(town in tied_grids(5), rules in distance_rules(Family::Forests)) {
+        let published = build(&town, &Rules { method: Method::Published, ..rules.clone() });
+        prop_assert_eq!(build(&town, &rules).count().clone(), published.count().clone());
+    }
+
+    #[test]
+    fn partitions_are_what_forests_give_on_grids_full_of_ties(town in tied_grids(4)) {
+        let forests = members(&town, &of(Family::Forests));
+        let given = forests.iter().map(|forest| Plan::new(forest.assignment().to_vec(), None));
+        prop_assert_eq!(members(&town, &Rules::default()), given.collect::<BTreeSet<_>>());
+    }
+}
+
+#[test]
+fn a_long_path_divides_at_any_of_its_edges() {
+    let n = 100_000;
+    let town = Town {
+        population: vec![1; n],
+        shelters: [(0, None), (n - 1, None)].into(),
+        edges: (1..n).map(|v| (v - 1, v, 1)).collect(),
+    };
+    for family in [Family::Partitions, Family::RootedForests] {
+        assert_eq!(build(&town, &of(family)).count().to_u64(), Some(n as u64 - 1));
+    }
+}
+
+#[test]
+fn a_node_may_choose_among_hundreds_of_shelters() {
+    let (shelters, hubs) = (200, 3);
+    let town = Town {
+        population: vec![1; shelters + hubs],
+        shelters: (0..shelters).map(|s| (s, None)).collect(),
+        edges: itertools::iproduct!(0..shelters, shelters..shelters + hubs)
+            .map(|(s, hub)| (s, hub, 1))
+            .collect(),
+    };
+    assert_eq!(build(&town, &Rules::default()).count().0, BigUint::from(shelters).pow(3));
+
+    // A ring road through every hub makes their choices depend on one another.
+    let mut edges: Vec<_> = (0..shelters).map(|s| (s, shelters + s % 2, 1)).collect();
+    edges.extend([(shelters, shelters + 2, 1), (shelters + 1, shelters + 2, 1)]);
+    let town = Town { edges, ..town };
+    let published = build(&town, &Rules { method: Method::Published, ..of(Family::Forests) });
+    assert_eq!(build(&town, &Rules::default()).count(), published.count());
+}

@@ -1,0 +1,113 @@
+//! The graph of what must be decided, with an edge where one decision constrains another.
+
+use crate::lists::Lists;
+
+/// A simple undirected graph on the vertices `0..len()`.
+#[derive(Debug, Default)]
+pub(crate) struct Graph {
+    around: Lists<u32>,
+    /// The shelters between which each vertex chooses.
+    pub(super) colours: Lists<u32>,
+}
+
+/// A connected part of a graph, with its vertices numbered anew.
+pub(crate) struct Component {
+    /// Each vertex's number in the whole graph.
+    pub(crate) members: Vec<u32>,
+    pub(crate) graph: Graph,
+}
+
+impl Graph {
+    /// `links` may repeat, either way round.
+    pub(crate) fn new(
+        colours: Lists<u32>,
+        links: impl Iterator<Item = (u32, u32)> + Clone,
+    ) -> Self {
+        let both_ways = links.flat_map(|(u, v)| [(u as usize, v), (v as usize, u)]);
+        let mut repeated = Lists::grouped(colours.len(), both_ways);
+        let mut around = Lists::with_capacity(colours.len(), repeated.items().len());
+        for vertex in 0..colours.len() {
+            repeated[vertex].sort_unstable();
+            around.push(repeated[vertex].chunk_by(|a, b| a == b).map(|run| run[0]));
+        }
+        Self { around, colours }
+    }
+
+    /// A graph whose vertices are all alike.
+    pub(crate) fn plain(len: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        Self::new((0..len).map(|_| []).collect(), links)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.around.len()
+    }
+
+    pub(crate) fn around(&self, vertex: u32) -> &[u32] {
+        &self.around[vertex as usize]
+    }
+
+    /// The vertices that `start` reaches, nearest first, each marked in `seen`.
+    fn breadth_first(&self, start: u32, seen: &mut [bool]) -> Vec<u32> {
+        seen[start as usize] = true;
+        let (mut found, mut next) = (vec![start], 0);
+        while let Some(&vertex) = found.get(next) {
+            let unseen = |other: &&u32| !std::mem::replace(&mut seen[**other as usize], true);
+            found.extend(self.around(vertex).iter().filter(unseen));
+            next += 1;
+        }
+        found
+    }
+
+    pub(super) fn farthest_from(&self, start: u32) -> u32 {
+        self.breadth_first(start, &mut vec![false; self.len()]).pop().unwrap_or(start)
+    }
+
+    pub(crate) fn components(&self) -> Vec<Component> {
+        let (mut seen, mut renumbered) = (vec![false; self.len()], vec![0; self.len()]);
+        let mut components = Vec::new();
+        for start in 0..self.len() as u32 {
+            if seen[start as usize] {
+                continue;
+            }
+            let members = self.breadth_first(start, &mut seen);
+            (0..).zip(&members).for_each(|(new, &old)| renumbered[old as usize] = new);
+            let around =
+                |&old: &u32| self.around(old).iter().map(|&other| renumbered[other as usize]);
+            let colours = |&old: &u32| self.colours[old as usize].iter().copied();
+            let graph = Self {
+                around: members.iter().map(around).collect(),
+                colours: members.iter().map(colours).collect(),
+            };
+            components.push(Component { members, graph });
+        }
+        components
+    }
+
+    /// For each position of `order`, the later positions whose vertices join the frontier once it is
+    /// decided. A vertex with no earlier neighbour joins just before its own turn.
+    pub(crate) fn entering(&self, order: &[u32]) -> Lists<u32> {
+        let position = positions(order);
+        let joins = (0..).zip(order).skip(1).map(|(own, &vertex)| {
+            let neighbours = self.around(vertex).iter().map(|&other| position[other as usize]);
+            (neighbours.fold(own - 1, u32::min) as usize, own)
+        });
+        Lists::grouped(order.len(), joins)
+    }
+
+    /// The most vertices on the frontier at once, the one being decided included.
+    pub(crate) fn frontier_width(&self, order: &[u32]) -> usize {
+        let (mut waiting, mut widest) = (1, 0);
+        for entering in self.entering(order).iter() {
+            widest = widest.max(waiting + entering.len());
+            waiting = waiting + entering.len() - 1;
+        }
+        widest
+    }
+}
+
+/// Each vertex's position in `order`.
+pub(crate) fn positions(order: &[u32]) -> Vec<u32> {
+    let mut position = vec![0; order.len()];
+    (0..).zip(order).for_each(|(index, &vertex)| position[vertex as usize] = index);
+    position
+}

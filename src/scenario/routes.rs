@@ -1,0 +1,185 @@
+//! Which shelters each node may be sent to, and through which neighbours.
+//!
+//! A node `p` is a *parent* of `v` for shelter `s` if d(s, p) + length(p, v) = d(s, v). An assignment
+//! is a valid plan exactly when every node sent to `s`, but `s`, has a parent that is sent to `s`.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::{Index, Range};
+
+use rayon::prelude::*;
+
+use super::{Scenario, ShelterId};
+use crate::lists::Lists;
+use crate::units::Length;
+use crate::{Control, NodeId, Result};
+
+/// A route's position in [`Routes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RouteId(pub(crate) u32);
+
+impl RouteId {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A shelter that a node can reach within the rules, by a shortest path through no other shelter.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Route {
+    pub(crate) node: NodeId,
+    pub(crate) shelter: ShelterId,
+    pub(crate) distance: Length,
+}
+
+/// Every route of a scenario. `--assign`, `--forbid` and capacities play no part.
+#[derive(Debug)]
+pub(crate) struct Routes {
+    by_node: Lists<Route>,
+    parents: Lists<RouteId>,
+}
+
+/// The bytes that one route takes here and in the model that is made from it.
+const BYTES_PER_ROUTE: usize = 128;
+
+/// A network with fewer nodes than this is searched sooner than another thread wakes.
+const PARALLEL_NODES: usize = 1500;
+
+impl Routes {
+    pub(super) fn new(scenario: &Scenario, control: &Control) -> Result<Self> {
+        let nodes = scenario.network().nodes().len();
+        let limits = distance_limits(scenario);
+        let shelters = scenario.shelters().len();
+        let found: Vec<_> = (0..shelters)
+            .into_par_iter()
+            .with_min_len(if nodes < PARALLEL_NODES { shelters } else { shelters.div_ceil(16) })
+            .map_init(
+                || Search::new(nodes),
+                |search, shelter| {
+                    control.check()?;
+                    let routes = search.run(scenario, ShelterId(shelter as u32), &limits);
+                    Ok((control.memory().reserve(routes.len() * BYTES_PER_ROUTE)?, routes))
+                },
+            )
+            .collect::<Result<_>>()?;
+
+        let all = found.iter().flat_map(|(_, routes)| routes);
+        let mut by_node = Lists::grouped(nodes, all.map(|route| (route.node.index(), *route)));
+        for node in 0..nodes {
+            by_node[node].sort_by_key(|route| route.distance);
+        }
+        let mut routes = Self { by_node, parents: Lists::default() };
+        routes.parents =
+            routes.all().iter().map(|route| routes.find_parents(scenario, *route)).collect();
+        Ok(routes)
+    }
+
+    fn find_parents(&self, scenario: &Scenario, route: Route) -> impl Iterator<Item = RouteId> {
+        scenario.streets().around(route.node).iter().filter_map(move |&(neighbour, length)| {
+            let wanted = (route.distance - length, route.shelter);
+            let key = |route: &Route| (route.distance, route.shelter);
+            let at = self.by_node[neighbour.index()].binary_search_by_key(&wanted, key).ok()?;
+            Some(RouteId((self.range(neighbour).start + at) as u32))
+        })
+    }
+
+    /// Every route, indexed by [`RouteId`]. Those of one node are adjacent.
+    pub(crate) fn all(&self) -> &[Route] {
+        self.by_node.items()
+    }
+
+    fn range(&self, node: NodeId) -> Range<usize> {
+        self.by_node.range(node.index())
+    }
+
+    /// A node's routes, nearest shelter first and ties by shelter. Each node taking its first is a
+    /// valid plan, unless some node has none, and then there is no plan.
+    pub(crate) fn of(
+        &self,
+        node: NodeId,
+    ) -> impl ExactSizeIterator<Item = RouteId> + Clone + use<> {
+        self.range(node).map(|index| RouteId(index as u32))
+    }
+
+    pub(crate) fn find(&self, node: NodeId, shelter: ShelterId) -> Option<RouteId> {
+        self.of(node).find(|&route| self[route].shelter == shelter)
+    }
+
+    /// The routes of the node's parents for the same shelter. Only a shelter's own route has none.
+    pub(crate) fn parents(&self, route: RouteId) -> &[RouteId] {
+        &self.parents[route.index()]
+    }
+}
+
+impl Index<RouteId> for Routes {
+    type Output = Route;
+
+    fn index(&self, route: RouteId) -> &Route {
+        &self.all()[route.index()]
+    }
+}
+
+const UNREACHED: Length = Length(i64::MAX);
+
+/// How far each node may walk.
+fn distance_limits(scenario: &Scenario) -> Vec<Length> {
+    let limit = scenario.max_distance.unwrap_or(UNREACHED);
+    let Some(detour) = scenario.max_detour else {
+        return vec![limit; scenario.network().nodes().len()];
+    };
+    let ways = scenario.nearest().iter();
+    ways.map(|way| way.map_or(limit, |way| limit.min(way.distance + detour))).collect()
+}
+
+/// Dijkstra's algorithm from one shelter after another, in buffers that they share.
+struct Search {
+    /// The best distance so far, and whether every path of that length crosses another shelter.
+    labels: Vec<(Length, bool)>,
+    touched: Vec<NodeId>,
+    queue: BinaryHeap<Reverse<(Length, bool, NodeId)>>,
+}
+
+impl Search {
+    fn new(nodes: usize) -> Self {
+        Self {
+            labels: vec![(UNREACHED, true); nodes],
+            touched: Vec::new(),
+            queue: BinaryHeap::new(),
+        }
+    }
+
+    /// Both limits only tighten along a shortest path, so stopping at them loses no route. The
+    /// search goes on through other shelters, since a path that avoids them may not be shortest.
+    fn run(&mut self, scenario: &Scenario, shelter: ShelterId, limits: &[Length]) -> Vec<Route> {
+        let source = scenario.shelters()[shelter.index()];
+        self.offer(source, (Length::ZERO, false));
+        let (mut routes, mut open) = (Vec::new(), 1);
+        while open > 0
+            && let Some(Reverse((distance, blocked, node))) = self.queue.pop()
+        {
+            open -= usize::from(!blocked);
+            if self.labels[node.index()] < (distance, blocked) {
+                continue;
+            }
+            if !blocked {
+                routes.push(Route { node, shelter, distance });
+            }
+            for &(next, length) in scenario.streets().around(node) {
+                let label = (distance + length, blocked || scenario.shelter_at(next).is_some());
+                if label.0 <= limits[next.index()] && label < self.labels[next.index()] {
+                    open += usize::from(!label.1);
+                    self.offer(next, label);
+                }
+            }
+        }
+        self.queue.clear();
+        self.touched.drain(..).for_each(|node| self.labels[node.index()] = (UNREACHED, true));
+        routes
+    }
+
+    fn offer(&mut self, node: NodeId, label: (Length, bool)) {
+        self.labels[node.index()] = label;
+        self.touched.push(node);
+        self.queue.push(Reverse((label.0, label.1, node)));
+    }
+}
