@@ -1,1 +1,39 @@
-//! The hinan daemon.
+//! The hinan daemon: it keeps networks, diagrams and answers, and serves the `hinan.v1` gRPC API.
+//!
+//! A request moves one way through these modules:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `serve`, `listen`, `auth` | listen, let callers in, drain |
+//! | `service` | one handler per method, which only converts and delegates |
+//! | `call`, `tasks` | a request's life: progress, cancellation, its record on disk |
+//! | `ask` | find or work out the answer |
+//! | `jobs` | run the library off the async threads, once for all who wait |
+//! | `cache`, `store` | memory and disk |
+
+mod activity;
+mod ask;
+mod auth;
+mod cache;
+mod call;
+mod config;
+mod daemon;
+mod error;
+mod home;
+mod jobs;
+mod listen;
+mod observe;
+mod serve;
+mod service;
+mod store;
+mod tasks;
+
+pub use config::Args;
+pub use error::Error;
+pub use home::socket_path;
+pub use serve::run;
+
+/// Reads a backup to its end, and fails if a restore would refuse it.
+pub fn check_backup(backup: impl std::io::Read) -> Result<(), Error> {
+    store::backup::check(backup).map(drop)
+}

@@ -1,7 +1,10 @@
 //! Conversions between messages and the types of the `hinan` library.
 
+mod answers;
 mod network;
+mod rules;
 
+pub use answers::{indexes, pairs};
 use hinan::{ErrorKind, NodeId};
 pub use network::{NetworkAssembler, network_parts, whole_network};
 

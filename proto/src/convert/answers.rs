@@ -1,0 +1,87 @@
+//! The library's answers as messages.
+
+use hinan::locate::Solution;
+use hinan::query::Count;
+use hinan::{NodeId, Plan, Summary};
+
+use super::index;
+use crate::v1;
+
+/// Nodes as messages give them.
+pub fn indexes(nodes: &[NodeId]) -> Vec<u32> {
+    nodes.iter().copied().map(index).collect()
+}
+
+/// Edges as messages give them: the two ends of each in turn.
+pub fn pairs(edges: &[(NodeId, NodeId)]) -> Vec<u32> {
+    edges.iter().flat_map(|&(source, target)| [index(source), index(target)]).collect()
+}
+
+impl From<&Plan> for v1::Plan {
+    fn from(plan: &Plan) -> Self {
+        let edges = pairs(plan.edges().unwrap_or_default());
+        Self { assignment: indexes(plan.assignment()), edges, summary: None }
+    }
+}
+
+impl From<Count> for v1::Count {
+    fn from(count: Count) -> Self {
+        match count {
+            Count::Exact(count) => {
+                Self { count: count.to_string(), exact: true, ..Self::default() }
+            }
+            _ => Self::default(),
+        }
+    }
+}
+
+impl From<Summary> for v1::Summary {
+    fn from(summary: Summary) -> Self {
+        let districts = summary.districts.iter().map(|district| v1::District {
+            shelter: index(district.shelter),
+            nodes: district.nodes as u64,
+            people: district.people,
+            capacity: district.capacity,
+            mean_walk: district.mean_walk,
+            longest_walk: district.longest_walk,
+        });
+        Self {
+            districts: districts.collect(),
+            people: total(summary.districts.iter().map(|district| district.people)),
+            total_distance: summary.total_distance,
+            max_distance: summary.max_distance,
+            max_occupancy: summary.max_occupancy,
+            next_hops: indexes(&summary.next_hops),
+            walks: summary.walks,
+            tree_length: summary.tree_length,
+        }
+    }
+}
+
+/// Adds populations to six decimals, as the library does.
+fn total(people: impl Iterator<Item = f64>) -> f64 {
+    people.map(|people| (people * 1e6).round()).sum::<f64>() / 1e6
+}
+
+impl From<&Solution> for v1::Solution {
+    fn from(solution: &Solution) -> Self {
+        let sets = solution.deficient_sets.iter().map(|set| v1::NodeSet { nodes: indexes(set) });
+        let partial_edges = solution.partial_edges.iter().map(|edge| v1::PartialEdge {
+            source: index(edge.from),
+            target: index(edge.to),
+            fraction: edge.fraction,
+        });
+        Self {
+            value: solution.value,
+            bound: solution.bound,
+            optimal: solution.optimal,
+            nodes: indexes(&solution.nodes),
+            roots: indexes(&solution.roots),
+            edges: pairs(&solution.edges),
+            method: solution.method.to_owned(),
+            deficient_sets: sets.collect(),
+            partial_edges: partial_edges.collect(),
+            seconds: 0.0,
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Rules, criteria and location problems.
+
+use hinan::locate::{Problem, cover, minimax_forest, profit_tree, subtree};
+use hinan::query::{CountMode, Criterion};
+use hinan::{Family, Method, Rules};
+use prost::UnknownEnumValue;
+
+use crate::v1::{self, solve_request};
+
+/// Converts an enum both ways. `Unspecified` is the library's default.
+macro_rules! mirror {
+    ($name:ident: $($variant:ident),+) => {
+        impl From<v1::$name> for $name {
+            fn from(message: v1::$name) -> Self {
+                match message {
+                    v1::$name::Unspecified => Self::default(),
+                    $(v1::$name::$variant => Self::$variant,)+
+                }
+            }
+        }
+
+        impl From<$name> for v1::$name {
+            fn from(value: $name) -> Self {
+                match value {
+                    $($name::$variant => Self::$variant,)+
+                    _ => Self::Unspecified,
+                }
+            }
+        }
+    };
+}
+
+mirror!(Family: Partitions, Forests, RootedForests);
+mirror!(Method: Propagation, Published);
+mirror!(CountMode: Exact, Estimate);
+mirror!(Criterion: TotalDistance, MaxDistance, MaxOccupancy, Moved, TreeLength);
+
+impl From<&Rules> for v1::Rules {
+    fn from(rules: &Rules) -> Self {
+        Self {
+            family: v1::Family::from(rules.family).into(),
+            method: v1::Method::from(rules.method).into(),
+            max_distance: rules.max_distance,
+            max_detour: rules.max_detour,
+            close: rules.close.clone(),
+            ignore_capacity: Some(rules.ignore_capacity),
+            assign: rules.assign.iter().cloned().map(Into::into).collect(),
+            forbid: rules.forbid.iter().cloned().map(Into::into).collect(),
+        }
+    }
+}
+
+/// Fails on a family or a method that a later release added.
+impl TryFrom<&v1::Rules> for Rules {
+    type Error = UnknownEnumValue;
+
+    fn try_from(message: &v1::Rules) -> Result<Self, UnknownEnumValue> {
+        let mut rules = Self::default();
+        rules.family = v1::Family::try_from(message.family)?.into();
+        rules.method = v1::Method::try_from(message.method)?.into();
+        rules.max_distance = message.max_distance;
+        rules.max_detour = message.max_detour;
+        rules.close = message.close.clone();
+        rules.ignore_capacity = message.ignore_capacity();
+        rules.assign = message.assign.iter().cloned().map(Into::into).collect();
+        rules.forbid = message.forbid.iter().cloned().map(Into::into).collect();
+        Ok(rules)
+    }
+}
+
+impl solve_request::Problem {
+    /// The library's problem, to be solved by the named method or, if that is empty, the default.
+    pub fn with_method(&self, method: &str) -> hinan::Result<Problem> {
+        Ok(match self {
+            Self::Subtree(message) => {
+                let mut options = subtree::Options::default();
+                options.method = named(method)?;
+                options.budget = message.budget;
+                options.maximize = message.maximize;
+                options.partial_edges = message.partial_edges;
+                options.tree = named(&message.tree)?;
+                options.tree_root = message.tree_root.clone();
+                Problem::Subtree(options)
+            }
+            Self::MinimaxForest(message) => {
+                let mut options = minimax_forest::Options::default();
+                options.method = named(method)?;
+                options.choose_roots = message.choose_roots.map(|roots| roots as usize);
+                Problem::MinimaxForest(options)
+            }
+            Self::Cover(message) => {
+                let mut options = cover::Options::default();
+                options.method = named(method)?;
+                options.min_cost = message.min_cost;
+                Problem::Cover(options)
+            }
+            Self::ProfitTree(message) => {
+                let mut options = profit_tree::Options::default();
+                options.method = named(method)?;
+                options.root = message.root.clone();
+                Problem::ProfitTree(options)
+            }
+        })
+    }
+}
+
+fn named<T: Default + std::str::FromStr>(name: &str) -> Result<T, T::Err> {
+    if name.is_empty() { Ok(T::default()) } else { name.parse() }
+}

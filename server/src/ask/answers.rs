@@ -1,0 +1,119 @@
+//! Stored answers: when one will do, and how a new one is worked out and kept.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hinan::{ContentId, Control};
+use hinan_proto::v1::Context;
+use prost::Message;
+
+use super::id_of;
+use super::subject::{Topic, limited};
+use crate::auth::Access;
+use crate::call::Call;
+use crate::daemon::Daemon;
+use crate::error::Result;
+use crate::jobs::{Lane, blocking};
+use crate::store::{Answer, AnswerHead, Effort, Entry, Head, Item, Kind};
+
+impl Answer {
+    pub fn new<M: Message>(context: Context, messages: impl IntoIterator<Item = M>) -> Self {
+        Self { context, messages: messages.into_iter().map(|m| m.encode_to_vec()).collect() }
+    }
+
+    pub fn into_item(self, id: ContentId, effort: Option<Effort>) -> Item {
+        let network_id = self.context.network_id.clone();
+        let head = AnswerHead { id: id.to_string(), network_id, effort };
+        Item::new(Head::Answer(head), self.encode_to_vec())
+    }
+}
+
+/// A new answer.
+pub struct Finding {
+    pub answer: Answer,
+    /// Whether no more time could better it.
+    pub proved: bool,
+}
+
+impl Effort {
+    fn new(limit: Option<Duration>, took: Duration) -> Self {
+        let seconds = limit.unwrap_or(took).as_secs_f64();
+        Self { seconds, unlimited: limit.is_none(), solver: solver() }
+    }
+
+    /// Whether a request with this time limit has no reason to expect better.
+    fn covers(&self, limit: Option<Duration>) -> bool {
+        self.solver == solver()
+            && limit.map_or(self.unlimited, |limit| limit.as_secs_f64() <= self.seconds)
+    }
+}
+
+fn solver() -> String {
+    format!("{} {}", env!("CARGO_PKG_VERSION"), hinan::mip::backend())
+}
+
+/// The stored answer with this id, if it is as good as the time limit could buy.
+pub async fn recall(call: &Call, id: ContentId, limit: Option<Duration>) -> Result<Option<Answer>> {
+    let store = &call.daemon.store;
+    let good_enough = |entry: &Arc<Entry>| match &entry.head {
+        Head::Answer(head) => head.effort.as_ref().is_none_or(|effort| effort.covers(limit)),
+        _ => false,
+    };
+    let entry = store.touch(Kind::Answer, &id.to_string()).filter(good_enough);
+    let Some(mut answer) = read(&call.daemon, entry).await? else { return Ok(None) };
+    answer.context.cached = true;
+    if let Some(diagram) = &mut answer.context.diagram {
+        // An answer may name only a diagram that is stored.
+        store.touch(Kind::Diagram, &diagram.id);
+        let Some(stored) = store.catalog().diagram(&diagram.id) else { return Ok(None) };
+        *diagram = stored;
+    }
+    Ok(Some(answer))
+}
+
+pub async fn read(daemon: &Arc<Daemon>, entry: Option<Arc<Entry>>) -> Result<Option<Answer>> {
+    let (Some(entry), daemon) = (entry, daemon.clone()) else { return Ok(None) };
+    blocking(move || daemon.store.load(&entry, |body| Ok(Answer::decode(&*body)?))).await
+}
+
+/// Runs `work` for at most `time`, once for all who ask the same, and stores its answer as `id`.
+///
+/// The time counts from when a worker takes it up.
+pub async fn work_out(
+    call: &Call,
+    topic: &Topic,
+    (id, lane, time): (ContentId, Lane, Option<Duration>),
+    work: impl FnOnce(&Control) -> Result<Finding> + Send + 'static,
+) -> Result<Answer> {
+    let (daemon, topic, keep) = (call.daemon.clone(), topic.clone(), call.access == Access::Write);
+    let terms = format!("{:?} {keep}", topic.time_limit);
+    let job = id_of("answer", &[&id.to_bytes(), terms.as_bytes()]);
+    let answer = call.run(Some(job), lane, move |control| {
+        let start = Instant::now();
+        let Finding { answer, proved } = work(&limited(control, time))?;
+        if keep {
+            let effort = (!proved).then(|| Effort::new(topic.time_limit, start.elapsed()));
+            daemon
+                .store
+                .commit(Some(topic.network()), vec![answer.clone().into_item(id, effort)])?;
+        }
+        Ok(answer)
+    });
+    Ok(Arc::unwrap_or_clone(answer.await?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unproved_answer_serves_only_requests_that_allow_no_more_time() {
+        let seconds = |n| Some(Duration::from_secs(n));
+        let limits = [seconds(1), seconds(5), seconds(6), None];
+        let limited = Effort::new(seconds(5), Duration::from_secs(2));
+        assert_eq!(limits.map(|limit| limited.covers(limit)), [true, true, false, false]);
+        let unlimited = Effort::new(None, Duration::from_secs(2));
+        assert_eq!(limits.map(|limit| unlimited.covers(limit)), [true, false, false, true]);
+        assert!(!Effort { solver: "another".to_owned(), ..unlimited }.covers(None));
+    }
+}

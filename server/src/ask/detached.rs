@@ -1,0 +1,152 @@
+//! Tasks that run with nobody waiting: submitted ones, and those that a crash left unfinished.
+
+use std::future::pending;
+use std::sync::Arc;
+use std::time::Instant;
+
+use hinan_proto::v1::outcome::Result as Product;
+use hinan_proto::v1::submit_request::Work;
+use hinan_proto::v1::{self, Context, Outcome, Reason, SubmitRequest, TaskRequest, TaskState};
+use prost::Message;
+use tokio::sync::Semaphore;
+use tracing::Instrument;
+
+use super::{answers, build, networks, solve};
+use crate::call::Call;
+use crate::daemon::Daemon;
+use crate::error::{Error, Result};
+use crate::store::{Answer, Kind, TaskRecord};
+use crate::tasks::Task;
+
+/// A task that the daemon has died under this often is taken to be the cause.
+const MOST_ATTEMPTS: u32 = 4;
+
+/// From this many attempts on, a task runs apart from the others that are resumed, so that it
+/// neither takes the blame for them nor passes it on.
+const SUSPECT_ATTEMPTS: u32 = 2;
+
+pub async fn submit(daemon: Arc<Daemon>, request: SubmitRequest) -> Result<v1::Task> {
+    let task = Task::new("build", daemon.shutdown.interrupting.child_token());
+    let call = Call::detached(daemon, task);
+    match work_of(request)? {
+        Work::Build(request) => drop(build::prepare(&call, request).await?),
+        Work::Solve(request) => solve::Prepared::new(&call, request).await?.check().await?,
+    }
+    // Spawned, so that a caller who leaves now cannot strand a listed task.
+    let accept = async move {
+        call.daemon.tasks.admit(&call.task)?;
+        call.save().await.inspect_err(|_| call.daemon.tasks.release(&call.task))?;
+        let task = call.task.snapshot().task;
+        start(call.clone(), run(call));
+        Ok(task)
+    };
+    tokio::spawn(accept).await?
+}
+
+fn work_of(request: SubmitRequest) -> Result<Work> {
+    request.work.ok_or_else(|| Error::invalid("the request holds no build and no solve"))
+}
+
+async fn run(call: Arc<Call>) -> Result<()> {
+    match work_of(call.task.snapshot().request.unwrap_or_default())? {
+        Work::Build(request) => build::build(call, request).await.map(drop),
+        Work::Solve(request) => solve::solve(call, request).await.map(drop),
+    }
+}
+
+fn start(call: Arc<Call>, work: impl Future<Output = Result<()>> + Send + 'static) {
+    let busy = call.daemon.detached.begin();
+    let span = tracing::info_span!(parent: None, "task", task = call.task.id);
+    let life = async move {
+        let began = Instant::now();
+        let error = call.supervise(work, pending()).await.err();
+        call.daemon.metrics.ended("task", began.elapsed(), error.as_ref());
+        if error.as_ref().is_some_and(|error| error.reason == Reason::Stopping) {
+            // It stays queued. An orderly stop clears it of suspicion.
+            call.task.edit(|task| task.attempts = 0);
+            call.leave().await;
+        } else {
+            call.end(error.as_ref()).await;
+        }
+        drop(busy);
+    };
+    tokio::spawn(life.instrument(span));
+}
+
+/// Starts again the tasks that the last run left unfinished, the oldest first.
+pub fn resume(daemon: &Arc<Daemon>) {
+    let workers = daemon.config.workers as u32;
+    let turns = Arc::new(Semaphore::new(workers as usize));
+    for record in
+        daemon.tasks.all(&daemon.store).into_iter().rev().filter(TaskRecord::is_unfinished)
+    {
+        let (attempts, turns) = (record.task.attempts, turns.clone());
+        let task = Task::from_record(record, daemon.shutdown.interrupting.child_token());
+        let call = Call::detached(daemon.clone(), task);
+        daemon.tasks.readmit(&call.task);
+        start(call.clone(), async move {
+            if attempts >= MOST_ATTEMPTS {
+                let message =
+                    format!("the daemon died {attempts} times under this task, so it is given up");
+                return Err(Error::internal(message));
+            }
+            let _turn =
+                turns.acquire_many(if attempts < SUSPECT_ATTEMPTS { 1 } else { workers }).await;
+            // On disk before the work starts, since it may kill the daemon at once.
+            call.task.edit(|task| task.attempts += 1);
+            call.save().await?;
+            run(call).await
+        });
+    }
+}
+
+pub async fn cancel(daemon: Arc<Daemon>, request: TaskRequest) -> Result<v1::Task> {
+    let id = daemon.tasks.find(&daemon.store, &request.id)?.task.id;
+    let Some(task) = daemon.tasks.get(&id) else {
+        return Ok(daemon.tasks.find(&daemon.store, &id)?.task);
+    };
+    task.cancel.cancel();
+    task.ended.cancelled().await;
+    Ok(task.snapshot().task)
+}
+
+/// Waits for a task, and gives what it made.
+pub async fn watch(call: Arc<Call>, request: TaskRequest) -> Result<Answer> {
+    let daemon = &call.daemon;
+    let id = daemon.tasks.find(&daemon.store, &request.id)?.task.id;
+    let record = match daemon.tasks.get(&id) {
+        Some(task) => {
+            call.reporting(&task, task.ended.cancelled()).await;
+            task.snapshot()
+        }
+        None => daemon.tasks.find(&daemon.store, &id)?,
+    };
+    match record.task.state() {
+        TaskState::Done => outcome(daemon, record).await,
+        _ if record.is_unfinished() => Err(Error::stopping()),
+        _ => Err(Error::new(record.task.reason(), record.task.error)),
+    }
+}
+
+async fn outcome(daemon: &Arc<Daemon>, record: TaskRecord) -> Result<Answer> {
+    let gone =
+        || Error::new(Reason::NotFound, "what the task made has since been removed or evicted");
+    let mut context = Context { network_id: record.task.network_id, ..Context::default() };
+    let result = match record.request.and_then(|request| request.work) {
+        None => None,
+        Some(Work::Build(request)) => {
+            let diagram = daemon.store.catalog().diagram(&record.product).ok_or_else(gone)?;
+            context.rules = request.query.and_then(|query| query.rules);
+            context.diagram = Some(diagram.clone());
+            Some(Product::Diagram(diagram))
+        }
+        Some(Work::Solve(_)) => {
+            let entry = daemon.store.touch(Kind::Answer, &record.product);
+            let answer = answers::read(daemon, entry).await?.ok_or_else(gone)?;
+            let network = networks::stored(daemon, &context.network_id).await?;
+            context = Context { node_ids: networks::node_ids(&network), ..answer.context };
+            Some(Product::Solution(v1::Solution::decode(&*answer.messages.concat())?))
+        }
+    };
+    Ok(Answer::new(context, [Outcome { result }]))
+}

@@ -1,0 +1,20 @@
+//! Answers each request, from the store if it can.
+
+mod answers;
+pub mod build;
+pub mod detached;
+mod diagrams;
+pub mod networks;
+pub mod plans;
+pub mod solve;
+pub mod streams;
+pub mod study;
+mod subject;
+
+use hinan::ContentId;
+
+/// An id for a job or an answer, from what it depends on.
+fn id_of(kind: &str, parts: &[&[u8]]) -> ContentId {
+    let parts = [kind.as_bytes()].into_iter().chain(parts.iter().copied());
+    ContentId::of(&parts.flat_map(|part| ContentId::of(part).to_bytes()).collect::<Vec<_>>())
+}

@@ -1,0 +1,84 @@
+//! The location problems.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use hinan::ContentId;
+use hinan::locate::Problem;
+use hinan_proto::v1::submit_request::Work;
+use hinan_proto::v1::{self, Context, SolveRequest, SubmitRequest, solve_request};
+use prost::Message;
+
+use super::answers::{Finding, recall, work_out};
+use super::id_of;
+use super::networks::{linear, rows};
+use super::subject::Topic;
+use crate::call::Call;
+use crate::error::{Error, Result};
+use crate::jobs::Lane;
+use crate::store::Answer;
+
+pub(super) struct Prepared {
+    topic: Topic,
+    problem: Problem,
+    /// The id of its answer.
+    id: ContentId,
+}
+
+impl Prepared {
+    /// Reads the request, and tells the task how to run it again.
+    pub(super) async fn new(call: &Call, mut request: SolveRequest) -> Result<Self> {
+        let (topic, _) = Topic::resolve(call, request.query.take()).await?;
+        let given = request.problem.as_ref();
+        let given = given.ok_or_else(|| Error::invalid("the request names no problem"))?;
+        let problem = given.with_method(&request.method)?;
+        call.task.edit(|task| task.kind = format!("solve {}", name(given)));
+        let id = id_of("solve", &[&topic.network().id().to_bytes(), &request.encode_to_vec()]);
+        request.query = Some(topic.query(None));
+        let again = SubmitRequest { work: Some(Work::Solve(request)) };
+        call.task.keep(again, topic.network().clone(), id);
+        Ok(Self { topic, problem, id })
+    }
+
+    /// Refuses bad input now, for a caller who will not be there when the task runs.
+    pub(super) async fn check(self) -> Result<()> {
+        let network = self.topic.network().clone();
+        linear(rows(&network), move || Ok(self.problem.check(&network)?)).await
+    }
+}
+
+fn name(problem: &solve_request::Problem) -> &'static str {
+    match problem {
+        solve_request::Problem::Subtree(_) => "subtree",
+        solve_request::Problem::MinimaxForest(_) => "minimax-forest",
+        solve_request::Problem::Cover(_) => "cover",
+        solve_request::Problem::ProfitTree(_) => "profit-tree",
+    }
+}
+
+pub async fn solve(call: Arc<Call>, request: SolveRequest) -> Result<Answer> {
+    let Prepared { topic, problem, id } = Prepared::new(&call, request).await?;
+    let mut answer = match recall(&call, id, topic.time_limit).await? {
+        Some(answer) => answer,
+        None => {
+            call.access.require_write("start a solve")?;
+            let (network, network_id) = (topic.network().clone(), topic.network_id());
+            let search =
+                work_out(&call, &topic, (id, Lane::Worker, topic.time_limit), move |control| {
+                    let start = Instant::now();
+                    let solution = problem.solve(&network, control)?;
+                    let seconds = start.elapsed().as_secs_f64();
+                    let message = v1::Solution { seconds, ..(&solution).into() };
+                    let context =
+                        Context { network_id, notes: solution.notes, ..Context::default() };
+                    Ok(Finding {
+                        answer: Answer::new(context, [message]),
+                        proved: solution.optimal,
+                    })
+                });
+            search.await?
+        }
+    };
+    topic.add_node_ids(&mut answer.context);
+    Ok(answer)
+}

@@ -1,0 +1,234 @@
+//! Turns a request's `Query` into what it is about.
+
+use std::ops::Deref;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hinan::{Control, Network, Plan, Rules, Scenario};
+use hinan_proto::v1::query::Source;
+use hinan_proto::v1::{self, Context, Query, Reason};
+use prost::Message;
+
+use super::id_of;
+use super::networks::{self, HeldNetwork, linear, rows};
+use crate::auth::Access;
+use crate::call::Call;
+use crate::config::seconds;
+use crate::error::{Error, Result};
+use crate::jobs::blocking;
+use crate::store::Kind;
+
+/// Below this many nodes and edges, a network is written with its diagram, under one sync. A
+/// larger one is worth a sync of its own while the build runs.
+const WRITE_AHEAD_ROWS: usize = 2000;
+
+/// A network, and how the question about it is to be answered.
+#[derive(Clone)]
+pub struct Topic {
+    network: HeldNetwork,
+    pub time_limit: Option<Duration>,
+    pub summarize: bool,
+    omit_node_ids: bool,
+    asked: Instant,
+}
+
+impl Topic {
+    /// Also gives the rules, with a stored diagram's filled in.
+    pub async fn resolve(call: &Call, query: Option<Query>) -> Result<(Self, v1::Rules)> {
+        let asked = Instant::now();
+        let Query { source, rules, time_limit, summarize, omit_node_ids } =
+            query.unwrap_or_default();
+        let time_limit = time_limit.map(|limit| allowed_time(call, limit)).transpose()?;
+        let (daemon, mut rules) = (&call.daemon, rules.unwrap_or_default());
+        let network = match source {
+            None => return Err(Error::invalid("the query names no network and no diagram")),
+            Some(Source::NetworkId(id)) => networks::stored(daemon, &id).await?,
+            Some(Source::Network(whole)) => networks::inline(daemon, whole).await?,
+            Some(Source::Diagram(name)) => {
+                let diagram = daemon.store.catalog().find_diagram(&name)?;
+                rules = overlay(diagram.rules.unwrap_or_default(), rules);
+                networks::stored(daemon, &diagram.network_id).await?
+            }
+        };
+        let topic = Self { network, time_limit, summarize, omit_node_ids, asked };
+        if !topic.is_stored(call) {
+            call.access.require_write("store a network")?;
+        }
+        call.task.edit(|task| task.network_id = topic.network_id());
+        Ok((topic, rules))
+    }
+
+    pub fn network(&self) -> &Arc<Network> {
+        &self.network
+    }
+
+    pub fn network_id(&self) -> String {
+        self.network.id().to_string()
+    }
+
+    fn is_stored(&self, call: &Call) -> bool {
+        call.daemon.store.touch(Kind::Network, &self.network_id()).is_some()
+    }
+
+    /// Starts to store a large network, so that the disk works while the processor does.
+    pub fn write_ahead(&self, call: &Call) {
+        if rows(&self.network) > WRITE_AHEAD_ROWS && !self.is_stored(call) {
+            let (daemon, network) = (call.daemon.clone(), self.network.clone());
+            // If this fails, so will the write that the answer waits for.
+            tokio::task::spawn_blocking(move || daemon.store.commit(Some(&network), Vec::new()));
+        }
+    }
+
+    /// Makes sure that the network is on disk, before an answer names it.
+    pub async fn acknowledge(&self, call: &Call) -> Result<()> {
+        if call.access == Access::Read || self.is_stored(call) {
+            return Ok(());
+        }
+        let (daemon, network) = (call.daemon.clone(), self.network.clone());
+        blocking(move || daemon.store.commit(Some(&network), Vec::new())).await
+    }
+
+    /// What is left of the time limit.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.time_limit.map(|limit| limit.saturating_sub(self.asked.elapsed()))
+    }
+
+    /// Completes the context of an answer that holds node indexes.
+    pub fn add_node_ids(&self, context: &mut Context) {
+        if !self.omit_node_ids {
+            context.node_ids = networks::node_ids(&self.network);
+        }
+    }
+
+    /// The same question with the network named by its id, to be asked again after a restart.
+    pub fn query(&self, rules: Option<v1::Rules>) -> Query {
+        Query {
+            source: Some(Source::NetworkId(self.network_id())),
+            rules,
+            time_limit: self.time_limit.map(|limit| limit.as_secs_f64()),
+            ..Query::default()
+        }
+    }
+}
+
+fn allowed_time(call: &Call, limit: f64) -> Result<Duration> {
+    let (limit, most) = (seconds("the time limit", limit)?, call.daemon.config.max_time);
+    if limit > most {
+        let message = format!("the time limit is more than the daemon's max-time of {most:?}");
+        return Err(Error::new(Reason::TooLarge, message));
+    }
+    Ok(limit)
+}
+
+/// Fields that are given replace the stored ones, and lists are added to them.
+fn overlay(stored: v1::Rules, given: v1::Rules) -> v1::Rules {
+    let specified = |given: i32, stored: i32| if given == 0 { stored } else { given };
+    // A method belongs to its family.
+    let same_family = specified(given.family, stored.family) == stored.family;
+    v1::Rules {
+        family: specified(given.family, stored.family),
+        method: if same_family { specified(given.method, stored.method) } else { given.method },
+        max_distance: given.max_distance.or(stored.max_distance),
+        max_detour: given.max_detour.or(stored.max_detour),
+        ignore_capacity: given.ignore_capacity.or(stored.ignore_capacity),
+        close: [stored.close, given.close].concat(),
+        assign: [stored.assign, given.assign].concat(),
+        forbid: [stored.forbid, given.forbid].concat(),
+    }
+}
+
+/// A topic under checked rules: what a question about plans is about.
+#[derive(Clone)]
+pub struct Subject {
+    topic: Topic,
+    pub scenario: Arc<Scenario>,
+}
+
+impl Deref for Subject {
+    type Target = Topic;
+
+    fn deref(&self) -> &Topic {
+        &self.topic
+    }
+}
+
+impl Subject {
+    pub async fn resolve(call: &Call, query: Option<Query>) -> Result<Self> {
+        let (topic, rules) = Topic::resolve(call, query).await?;
+        let subject = Self::new(call, topic, Rules::try_from(&rules)?).await?;
+        subject.write_ahead(call);
+        Ok(subject)
+    }
+
+    async fn new(call: &Call, topic: Topic, rules: Rules) -> Result<Self> {
+        let (cache, network) = (&call.daemon.cache, topic.network().clone());
+        let spelled = v1::Rules::from(&rules).encode_to_vec();
+        let id = id_of("scenario", &[&network.id().to_bytes(), &spelled]);
+        if let Some(scenario) = cache.get::<Arc<Scenario>>(id) {
+            return Ok(Self { topic, scenario: Arc::clone(&scenario) });
+        }
+        let scenario = linear(rows(&network), move || {
+            let scenario = Scenario::new(network, rules)?;
+            // Worked out here, since an async thread would be the first to ask.
+            scenario.diagram_id();
+            Ok(Arc::new(scenario))
+        });
+        let scenario = scenario.await?;
+        cache.offer(id, scenario.clone(), footprint(&scenario));
+        Ok(Self { topic, scenario })
+    }
+
+    pub async fn with_detour(&self, call: &Call, detour: f64) -> Result<Self> {
+        let mut rules = self.scenario.rules().clone();
+        rules.max_detour = Some(detour);
+        Self::new(call, self.topic.clone(), rules).await
+    }
+
+    pub fn rules(&self) -> v1::Rules {
+        self.scenario.rules().into()
+    }
+
+    /// The context of an answer that needs no diagram.
+    pub fn context(&self) -> Context {
+        Context {
+            network_id: self.network_id(),
+            rules: Some(self.rules()),
+            notes: self.scenario.notes().to_vec(),
+            capacity: self.scenario.has_capacity(),
+            ..Context::default()
+        }
+    }
+
+    /// Whether every member of the diagram is a plan.
+    pub fn is_plain(&self) -> bool {
+        let rules = self.scenario.rules();
+        !self.scenario.has_capacity() && rules.assign.is_empty() && rules.forbid.is_empty()
+    }
+
+    /// A plan as a message, with its summary if the request asks for that.
+    pub fn present(&self, plan: &Plan) -> Result<v1::Plan> {
+        // With no time limit, since a search hands in its best just as time runs out.
+        let summarize = || self.scenario.summarize(plan, &Control::default());
+        let summary = self.summarize.then(summarize).transpose()?;
+        Ok(v1::Plan { summary: summary.map(Into::into), ..plan.into() })
+    }
+}
+
+/// About how much memory a scenario keeps alive: its network, its streets, and the routes that it
+/// finds on first use, of which a distance rule leaves a node few.
+fn footprint(scenario: &Scenario) -> usize {
+    const ROW_BYTES: usize = 256;
+    const ROUTE_BYTES: usize = 48;
+    const NEARBY_SHELTERS: usize = 8;
+    let (network, rules) = (scenario.network(), scenario.rules());
+    let shelters = match rules.max_distance.or(rules.max_detour) {
+        Some(_) => scenario.shelters().len().min(NEARBY_SHELTERS),
+        None => scenario.shelters().len(),
+    };
+    rows(network) * ROW_BYTES + network.nodes().len() * shelters * ROUTE_BYTES
+}
+
+/// `control`, with a time limit if there is one.
+pub fn limited(control: &Control, limit: Option<Duration>) -> Control {
+    limit.map_or_else(|| control.clone(), |limit| control.with_time_limit(limit))
+}

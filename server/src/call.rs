@@ -1,0 +1,138 @@
+//! The life of one request: its waits, its progress, the ways it can be cut short, and its end.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use hinan::{ContentId, Control};
+use hinan_proto::v1::{Progress, Reason};
+use tokio::time::{sleep, timeout};
+use tracing::{Instrument, Span};
+
+use crate::auth::Access;
+use crate::daemon::Daemon;
+use crate::error::{Error, Result};
+use crate::jobs::{Lane, Ticket, blocking};
+use crate::tasks::Task;
+
+const PROGRESS_EVERY: Duration = Duration::from_millis(100);
+
+/// A search whose own limit is the longest allowed has this long to hand in its best.
+const GRACE: Duration = Duration::from_secs(1);
+
+pub struct Call {
+    pub daemon: Arc<Daemon>,
+    pub access: Access,
+    pub task: Arc<Task>,
+    /// Tells the caller how far the work has come. A detached task has none.
+    listener: Option<Box<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Call {
+    pub fn new(
+        daemon: Arc<Daemon>,
+        access: Access,
+        kind: &str,
+        listener: impl Fn(Progress) + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        let task = Arc::new(Task::new(kind, daemon.shutdown.interrupting.child_token()));
+        Arc::new(Self { daemon, access, task, listener: Some(Box::new(listener)) })
+    }
+
+    pub fn detached(daemon: Arc<Daemon>, task: Task) -> Arc<Self> {
+        Arc::new(Self { daemon, access: Access::Write, task: Arc::new(task), listener: None })
+    }
+
+    /// Waits for `work`, or for the job with the same id if one is under way.
+    pub async fn run<T: Send + Sync + 'static>(
+        &self,
+        id: Option<ContentId>,
+        lane: Lane,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+    ) -> Result<Arc<T>> {
+        self.daemon.tasks.admit(&self.task)?;
+        self.wait(self.daemon.jobs.join(id, lane, work)).await
+    }
+
+    pub async fn wait<T: Send + Sync + 'static>(&self, job: Arc<Ticket>) -> Result<Arc<T>> {
+        self.daemon.tasks.admit(&self.task)?;
+        Span::current().record("task", &self.task.id);
+        self.task.follow(&job);
+        let mut outcome = pin!(job.outcome());
+        if let Ok(outcome) = timeout(PROGRESS_EVERY, &mut outcome).await {
+            return outcome;
+        }
+        // Progress gives out the task's id. Quicker work is spared this write.
+        if self.listener.is_some() {
+            self.save().await?;
+        }
+        self.reporting(&self.task, outcome).await
+    }
+
+    /// Sends the progress of `task` until `end` comes.
+    pub async fn reporting<T>(&self, task: &Task, end: impl Future<Output = T>) -> T {
+        let Some(listener) = &self.listener else { return end.await };
+        let mut end = pin!(end);
+        loop {
+            listener(task.progress());
+            if let Ok(ended) = timeout(PROGRESS_EVERY, &mut end).await {
+                return ended;
+            }
+        }
+    }
+
+    /// Stores the task's state, if it is a listed build or solve.
+    pub async fn save(&self) -> Result<()> {
+        if !self.task.is_kept() || self.daemon.tasks.get(&self.task.id).is_none() {
+            return Ok(());
+        }
+        let (task, daemon) = (self.task.clone(), self.daemon.clone());
+        blocking(move || task.save(&daemon.store)).await
+    }
+
+    /// Runs `work` until it ends, is cancelled or has taken too long, or `cut` gives a reason to
+    /// stop. Dropping the work drops its tickets, and so cancels the jobs that only it waits for.
+    pub async fn supervise(
+        &self,
+        work: impl Future<Output = Result<()>> + Send + 'static,
+        cut: impl Future<Output = Error>,
+    ) -> Result<()> {
+        let max_time = self.daemon.config.max_time;
+        // A task of its own, so that a panic in it is an error here.
+        let mut work = tokio::spawn(work.in_current_span());
+        let error = tokio::select! {
+            biased;
+            () = self.task.cancel.cancelled() => self.cancellation(),
+            ended = &mut work => return ended?,
+            error = cut => error,
+            () = sleep(max_time + GRACE) => {
+                let message = format!("the daemon's max-time of {max_time:?} passed with no answer");
+                Error::new(Reason::TimeLimit, message)
+            }
+        };
+        work.abort();
+        // Once it has stopped, it cannot list the task again behind our back.
+        work.await.unwrap_or(Err(error))
+    }
+
+    pub fn cancellation(&self) -> Error {
+        let stopping = self.daemon.shutdown.interrupting.is_cancelled();
+        if stopping { Error::stopping() } else { Error::cancelled() }
+    }
+
+    /// Records how the task ended, and gives up its place in the queue.
+    pub async fn end(&self, error: Option<&Error>) {
+        self.task.finish(error);
+        self.leave().await;
+    }
+
+    /// Gives up the task's place in the queue, in whatever state it is.
+    pub async fn leave(&self) {
+        // Frees a job's thread that waits for a slow reader.
+        self.task.cancel.cancel();
+        if let Err(error) = self.save().await {
+            tracing::warn!(%error, "could not record the task's end; it will run again");
+        }
+        self.daemon.tasks.release(&self.task);
+    }
+}

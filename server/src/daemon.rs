@@ -1,0 +1,97 @@
+//! What all calls share.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hinan::MemoryBudget;
+use hinan_proto::v1::{DaemonStatus, TaskState};
+use tokio_util::sync::CancellationToken;
+
+use crate::activity::Activity;
+use crate::cache::Cache;
+use crate::config::Config;
+use crate::error::Result;
+use crate::jobs::Jobs;
+use crate::observe::Metrics;
+use crate::store::{Kind, Store};
+use crate::tasks::Tasks;
+
+pub struct Daemon {
+    pub config: Config,
+    pub store: Store,
+    pub cache: Cache,
+    pub jobs: Arc<Jobs>,
+    pub tasks: Tasks,
+    pub metrics: Metrics,
+    /// Calls that someone waits for.
+    pub calls: Activity,
+    /// Tasks that nobody waits for.
+    pub detached: Activity,
+    pub shutdown: Shutdown,
+    memory: MemoryBudget,
+    listen: Option<SocketAddr>,
+    started: Instant,
+}
+
+/// The steps of stopping, in order.
+#[derive(Default)]
+pub struct Shutdown {
+    /// No new connections. Calls in flight go on.
+    pub draining: CancellationToken,
+    /// All work is to end now.
+    pub interrupting: CancellationToken,
+    /// The store is closed and the folder is free.
+    pub closed: CancellationToken,
+}
+
+impl Daemon {
+    pub fn new(config: Config, store: Store, listen: Option<SocketAddr>) -> Result<Arc<Self>> {
+        let memory = MemoryBudget::new(config.memory);
+        Ok(Arc::new(Self {
+            store,
+            cache: Cache::new(memory.clone()),
+            jobs: Jobs::new(config.workers, config.threads, memory.clone())?,
+            tasks: Tasks::new(config.max_tasks),
+            metrics: Metrics::default(),
+            calls: Activity::default(),
+            detached: Activity::default(),
+            shutdown: Shutdown::default(),
+            started: Instant::now(),
+            config,
+            memory,
+            listen,
+        }))
+    }
+
+    pub fn idle_for(&self) -> Duration {
+        self.calls.idle_for().min(self.detached.idle_for())
+    }
+
+    /// Reads the disk.
+    pub fn status(&self) -> DaemonStatus {
+        let disk_bytes = self.store.disk_bytes();
+        let tasks = self.tasks.live();
+        let running = tasks.iter().filter(|live| live.task.state() == TaskState::Running).count();
+        let catalog = self.store.catalog();
+        DaemonStatus {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            pid: std::process::id(),
+            uptime_seconds: self.started.elapsed().as_secs_f64(),
+            listen: self.listen.map(|address| address.to_string()).unwrap_or_default(),
+            mip_backend: hinan::mip::backend().to_owned(),
+            threads: self.config.threads as u32,
+            networks: catalog.count(Kind::Network),
+            diagrams: catalog.count(Kind::Diagram),
+            results: catalog.count(Kind::Answer),
+            stored_bytes: catalog.weight(),
+            disk_bytes,
+            disk_quota: Some(self.config.space.quota),
+            memory_used: self.memory.used() as u64,
+            memory_budget: self.memory.limit() as u64,
+            queued_tasks: (tasks.len() - running) as u64,
+            running_tasks: running as u64,
+            builds: self.metrics.builds.get(),
+        }
+    }
+}

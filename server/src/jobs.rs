@@ -1,0 +1,227 @@
+//! Computations off the async threads, shared by all who want the same one.
+//!
+//! A job lives for as long as someone holds its [`Ticket`], and is cancelled with the last.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Weak};
+
+use hinan::{ContentId, Control, MemoryBudget, Progress};
+use parking_lot::Mutex;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::sync::{Semaphore, oneshot, watch};
+use tracing::{Instrument, Span};
+
+use crate::activity::Activity;
+use crate::error::{Error, Result};
+
+/// How far below the async threads a job's threads are scheduled.
+const NICENESS: i32 = 10;
+
+/// Where a job runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lane {
+    /// Builds and searches wait their turn for one of a few workers, each with its own threads.
+    Worker,
+    /// A pass over a diagram, or a stream that its reader paces, starts at once on a thread of
+    /// its own, so that it neither waits for a build nor holds one up.
+    Direct,
+}
+
+type Product = Arc<dyn Any + Send + Sync>;
+type Work = Box<dyn FnOnce(&Control) -> Result<Product> + Send>;
+
+/// An interest in a job.
+pub struct Ticket {
+    control: Control,
+    started: Arc<AtomicBool>,
+    outcome: watch::Receiver<Option<Result<Product>>>,
+}
+
+impl Ticket {
+    /// `None` while the job waits for a worker.
+    pub fn progress(&self) -> Option<Progress> {
+        self.started.load(Relaxed).then(|| self.control.progress())
+    }
+
+    /// Waits for the job. Jobs with the same id must make the same type.
+    pub async fn outcome<T: Send + Sync + 'static>(&self) -> Result<Arc<T>> {
+        let mut outcome = self.outcome.clone();
+        let ended = outcome.wait_for(Option::is_some).await.ok().and_then(|ended| ended.clone());
+        let product = ended.unwrap_or_else(|| Err(Error::stopping()))?;
+        product.downcast().map_err(|_| Error::internal("two kinds of job share an id"))
+    }
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        self.control.cancel();
+    }
+}
+
+pub struct Jobs {
+    budget: MemoryBudget,
+    shared: Mutex<HashMap<ContentId, Weak<Ticket>>>,
+    /// One permit for each idle pool. In a common pool, a thread that waited on a join could
+    /// take up a whole other job, and not come back for hours.
+    turns: Semaphore,
+    idle_pools: Mutex<Vec<ThreadPool>>,
+    pub activity: Activity,
+}
+
+impl Jobs {
+    pub fn new(workers: usize, threads: usize, budget: MemoryBudget) -> Result<Arc<Self>> {
+        let pool =
+            |worker| pool(format!("worker-{worker}"), threads).build().map_err(Error::internal);
+        Ok(Arc::new(Self {
+            budget,
+            shared: Mutex::default(),
+            turns: Semaphore::new(workers),
+            idle_pools: Mutex::new((0..workers).map(pool).collect::<Result<_>>()?),
+            activity: Activity::default(),
+        }))
+    }
+
+    /// The job with this id, if anyone waits for it.
+    pub fn find(&self, id: ContentId) -> Option<Arc<Ticket>> {
+        self.shared.lock().get(&id)?.upgrade()
+    }
+
+    /// Joins the job with this id if there is one, and otherwise starts `work`.
+    pub fn join<T: Send + Sync + 'static>(
+        self: &Arc<Self>,
+        id: Option<ContentId>,
+        lane: Lane,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+    ) -> Arc<Ticket> {
+        let mut shared = self.shared.lock();
+        if let Some(ticket) = id.and_then(|id| shared.get(&id)?.upgrade()) {
+            return ticket;
+        }
+        let ticket = self.start(id, lane, Box::new(|control| Ok(Arc::new(work(control)?))));
+        shared.extend(id.map(|id| (id, Arc::downgrade(&ticket))));
+        ticket
+    }
+
+    fn start(self: &Arc<Self>, id: Option<ContentId>, lane: Lane, work: Work) -> Arc<Ticket> {
+        let control = Control::default().with_memory(self.budget.clone());
+        let started = Arc::new(AtomicBool::new(false));
+        let (report, outcome) = watch::channel(None);
+        let ticket =
+            Arc::new(Ticket { control: control.clone(), started: started.clone(), outcome });
+        let (jobs, own, busy) = (self.clone(), Arc::downgrade(&ticket), self.activity.begin());
+        let span = Span::current();
+        let run = move || {
+            started.store(true, Relaxed);
+            let outcome = catch_unwind(AssertUnwindSafe(|| span.in_scope(|| work(&control))));
+            outcome.unwrap_or_else(|panic| Err(Error::panicked(&*panic)))
+        };
+        let drive = async move {
+            let outcome = match lane {
+                Lane::Worker => jobs.on_worker(run, report.closed()).await,
+                Lane::Direct => blocking(|| (yield_to_requests(), run()).1).await,
+            };
+            if let Some(id) = id {
+                let mut shared = jobs.shared.lock();
+                // A job that was given up may have a successor by now.
+                if shared.get(&id).is_some_and(|ticket| ticket.ptr_eq(&own)) {
+                    shared.remove(&id);
+                }
+            }
+            report.send_replace(Some(outcome));
+            drop(busy);
+        };
+        tokio::spawn(drive.in_current_span());
+        ticket
+    }
+
+    async fn on_worker(
+        &self,
+        run: impl FnOnce() -> Result<Product> + Send + 'static,
+        given_up: impl Future<Output = ()>,
+    ) -> Result<Product> {
+        let _turn = tokio::select! {
+            turn = self.turns.acquire() => turn,
+            () = given_up => return Err(Error::cancelled()),
+        };
+        let pool = self.idle_pools.lock().pop().expect("a pool for each permit");
+        let (report, outcome) = oneshot::channel();
+        pool.spawn(|| drop(report.send(run())));
+        let outcome = outcome.await;
+        self.idle_pools.lock().push(pool);
+        outcome.map_err(Error::internal)?
+    }
+}
+
+/// Starts the threads that jobs in the direct lane do their parallel steps on.
+pub fn start_common_pool(threads: usize) -> Result<()> {
+    pool("common".to_owned(), threads).build_global().map_err(Error::internal)
+}
+
+fn pool(name: String, threads: usize) -> ThreadPoolBuilder {
+    let builder =
+        ThreadPoolBuilder::new().num_threads(threads).start_handler(|_| yield_to_requests());
+    builder.thread_name(move |thread| format!("{name}-{thread}"))
+}
+
+/// Runs short work that would hold up an async thread, such as a read or a write of the store.
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let span = Span::current();
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await?
+}
+
+/// Lowers this thread's priority, once, so that stored answers stay quick while all cores are busy.
+fn yield_to_requests() {
+    thread_local!(static LOWERED: Cell<bool> = const { Cell::new(false) });
+    // Elsewhere, priority belongs to the whole process.
+    if cfg!(target_os = "linux") && !LOWERED.replace(true) {
+        let _ = rustix::process::nice(NICENESS);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hinan_proto::v1::Reason;
+
+    use super::*;
+
+    fn one_worker() -> Arc<Jobs> {
+        Jobs::new(1, 1, MemoryBudget::default()).unwrap()
+    }
+
+    #[tokio::test]
+    async fn a_panic_fails_only_its_own_job() {
+        let jobs = one_worker();
+        for lane in [Lane::Worker, Lane::Direct] {
+            let faulty = jobs.join(None, lane, |_| -> Result<u8> { panic!("out of range") });
+            let error = faulty.outcome::<u8>().await.unwrap_err();
+            assert_eq!(error.reason, Reason::Internal);
+            assert!(error.to_string().contains("out of range"));
+            assert_eq!(*jobs.join(None, lane, |_| Ok(7u8)).outcome::<u8>().await.unwrap(), 7);
+        }
+    }
+
+    #[tokio::test]
+    async fn a_shared_job_is_cancelled_only_with_its_last_ticket() {
+        let (jobs, id) = (one_worker(), Some(ContentId::of(b"job")));
+        let first = jobs.join(id, Lane::Worker, |control| {
+            while !control.is_cancelled() {
+                std::thread::yield_now();
+            }
+            Ok(1u8)
+        });
+        let second = jobs.join(id, Lane::Worker, |_| Ok(2u8));
+        let control = first.control.clone();
+        drop(first);
+        assert!(!control.is_cancelled());
+        drop(second);
+        assert!(control.is_cancelled());
+        let third = jobs.join(id, Lane::Worker, |_| Ok(3u8));
+        assert_eq!(*third.outcome::<u8>().await.unwrap(), 3);
+    }
+}

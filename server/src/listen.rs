@@ -1,0 +1,168 @@
+//! The local socket, the TCP port and the metrics port.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use hinan_proto::v1::hinan_server::{HinanServer, SERVICE_NAME};
+use tokio::net::UnixListener;
+use tokio::task::JoinSet;
+use tokio_stream::wrappers::UnixListenerStream;
+use tonic::service::Routes;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::server::TcpIncoming;
+use tonic::transport::{Identity, Server, ServerTlsConfig};
+use tonic_health::ServingStatus;
+use tonic_health::server::{HealthReporter, HealthService};
+
+use crate::auth::Gate;
+use crate::config::{Config, read_text};
+use crate::daemon::Daemon;
+use crate::error::{Error, Result};
+use crate::home::Home;
+use crate::jobs::blocking;
+use crate::service::Service;
+
+/// The largest request, or part of a stream.
+const LARGEST_MESSAGE: usize = 16 << 20;
+
+/// A network in a request arrives in one flight, with no wait for the window to open.
+const WINDOW_BYTES: u32 = 4 << 20;
+
+/// Pings find a caller whose machine has vanished, so that its work is cancelled.
+const PING_EVERY: Duration = Duration::from_secs(60);
+
+const HANDSHAKE_PATIENCE: Duration = Duration::from_secs(10);
+
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+/// Bound, and not yet served.
+pub struct Listeners {
+    local: UnixListener,
+    tcp: Option<TcpIncoming>,
+    metrics: Option<TcpIncoming>,
+    gate: Gate,
+    /// For the TCP ports: with TLS, if there is a certificate.
+    remote: Server,
+}
+
+pub struct Servers {
+    health: HealthReporter,
+    running: JoinSet<Result<(), tonic::transport::Error>>,
+}
+
+impl Listeners {
+    pub fn bind(home: &Home, config: &Config) -> Result<Self> {
+        let mut remote = server().http2_keepalive_interval(Some(PING_EVERY));
+        if let Some((certificate, key)) = &config.tls {
+            let identity = Identity::from_pem(read_text(certificate)?, read_text(key)?);
+            let tls = ServerTlsConfig::new().identity(identity).timeout(HANDSHAKE_PATIENCE);
+            remote = remote.tls_config(tls).map_err(|error| {
+                let cause = std::error::Error::source(&error).unwrap_or(&error);
+                let files = format!("{} and {}", certificate.display(), key.display());
+                Error::invalid(format!("{files} are no certificate and key in PEM: {cause}"))
+            })?;
+        }
+        Ok(Self {
+            remote,
+            gate: Gate::load(config)?,
+            tcp: config.listen.map(bind).transpose()?,
+            metrics: config.metrics_listen.map(bind).transpose()?,
+            local: home.listen()?,
+        })
+    }
+
+    /// The TCP address, with the port that was picked if it was given as 0.
+    pub fn address(&self) -> Option<SocketAddr> {
+        self.tcp.as_ref()?.local_addr().ok()
+    }
+
+    pub async fn serve(self, daemon: &Arc<Daemon>) -> Result<Servers> {
+        let mut servers = Servers { health: HealthReporter::new(), running: JoinSet::new() };
+        servers.report(ServingStatus::Serving).await;
+        let draining = || daemon.shutdown.draining.clone().cancelled_owned();
+        let address = self.address().map(tracing::field::display);
+        let metrics = self.metrics.as_ref().and_then(|port| port.local_addr().ok());
+
+        let local = server().add_routes(routes(daemon, &servers.health, Gate::default())?);
+        let connections = UnixListenerStream::new(self.local);
+        servers.running.spawn(local.serve_with_incoming_shutdown(connections, draining()));
+        if let Some(port) = self.tcp {
+            let remote =
+                self.remote.clone().add_routes(routes(daemon, &servers.health, self.gate.clone())?);
+            servers.running.spawn(remote.serve_with_incoming_shutdown(port, draining()));
+        }
+        if let Some(port) = self.metrics {
+            let (daemon, gate) = (daemon.clone(), self.gate);
+            let page = axum::routing::get(move |headers| scrape(daemon, gate, headers));
+            let page = Routes::from(axum::Router::new().route("/metrics", page));
+            let remote = self.remote.accept_http1(true).add_routes(page);
+            servers.running.spawn(remote.serve_with_incoming_shutdown(port, draining()));
+        }
+        tracing::info!(address, metrics = metrics.map(tracing::field::display), "ready");
+        Ok(servers)
+    }
+}
+
+impl Servers {
+    async fn report(&self, status: ServingStatus) {
+        for service in ["", SERVICE_NAME] {
+            self.health.set_service_status(service, status).await;
+        }
+    }
+
+    /// Tells those who watch the daemon's health, and ends their streams.
+    pub async fn stop_serving(&mut self) {
+        self.report(ServingStatus::NotServing).await;
+        for service in ["", SERVICE_NAME] {
+            self.health.clear_service_status(service).await;
+        }
+    }
+
+    /// Waits for every connection to close.
+    pub async fn join(self) {
+        self.running.join_all().await;
+    }
+}
+
+fn server() -> Server {
+    Server::builder()
+        .initial_stream_window_size(WINDOW_BYTES)
+        .initial_connection_window_size(WINDOW_BYTES)
+}
+
+fn bind(address: SocketAddr) -> Result<TcpIncoming> {
+    let port = TcpIncoming::bind(address).map(|port| port.with_nodelay(Some(true)));
+    port.map_err(|error| Error::from(error).at(format!("cannot listen on {address}")))
+}
+
+/// Health needs no token, since probes seldom have one.
+fn routes(daemon: &Arc<Daemon>, health: &HealthReporter, gate: Gate) -> Result<Routes> {
+    let hinan =
+        HinanServer::new(Service(daemon.clone())).max_decoding_message_size(LARGEST_MESSAGE);
+    let health = HealthService::from_health_reporter(health.clone());
+    let reflection = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(hinan_proto::DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let current = reflection().build_v1().map_err(Error::internal)?;
+    let older = reflection().build_v1alpha().map_err(Error::internal)?;
+    Ok(Routes::new(tonic_health::pb::health_server::HealthServer::new(health))
+        .add_service(InterceptedService::new(hinan, gate.clone()))
+        .add_service(InterceptedService::new(current, gate.clone()))
+        .add_service(InterceptedService::new(older, gate)))
+}
+
+async fn scrape(daemon: Arc<Daemon>, gate: Gate, headers: HeaderMap) -> Response {
+    if let Err(error) = gate.admit(headers.get(header::AUTHORIZATION).map(|value| value.as_bytes()))
+    {
+        return (StatusCode::UNAUTHORIZED, error.to_string()).into_response();
+    }
+    match blocking(move || daemon.metrics.render(&daemon.status())).await {
+        Ok(text) => ([(header::CONTENT_TYPE, OPEN_METRICS)], text).into_response(),
+        Err(error) => (StatusCode::INTERNAL_SERVER_ERROR, error.to_string()).into_response(),
+    }
+}

@@ -1,0 +1,121 @@
+//! Starts the daemon, keeps house while it runs, and stops it.
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::time::{interval, timeout};
+
+use crate::ask::detached;
+use crate::config::{Args, Config};
+use crate::daemon::Daemon;
+use crate::error::{Error, Result};
+use crate::home::Home;
+use crate::jobs::blocking;
+use crate::listen::Listeners;
+use crate::observe::start_log;
+use crate::store::Store;
+
+/// How long interrupted work has to notice, and then how long last replies have to leave.
+const LAST_WORDS: Duration = Duration::from_secs(2);
+
+const CHECK_IDLE_EVERY: Duration = Duration::from_millis(500);
+const SAVE_USAGE_EVERY: Duration = Duration::from_secs(300);
+
+/// Serves `data_dir` until SIGTERM, SIGINT, a call to `Stop`, or a long enough idle spell.
+///
+/// It takes over the process's log and signals, and starts a runtime of its own.
+pub fn run(data_dir: &Path, args: Args) -> Result<(), Error> {
+    let in_folder = |error: Error| error.at(data_dir.display());
+    let on_demand = args.on_demand;
+    let config = Config::load(data_dir, args)?;
+    let home = match Home::claim(data_dir).map_err(|error| in_folder(error.into()))? {
+        Some(home) => home,
+        None if on_demand => return announce_ready(),
+        None => {
+            let error =
+                Error::internal("a daemon serves this folder already; `hinan stop` stops it");
+            return Err(in_folder(error));
+        }
+    };
+    start_log(&config, on_demand.then(|| home.open_log()).transpose()?)?;
+    let store = Store::open(home.store_folder()?, config.space).map_err(in_folder)?;
+    crate::jobs::start_common_pool(config.threads)?;
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build()?;
+    let served = runtime.block_on(serve(home, config, store, on_demand));
+    // A job that ignores its cancellation must not keep the process alive.
+    runtime.shutdown_background();
+    served
+}
+
+/// Tells the client that started this process to connect. It may have left by now.
+fn announce_ready() -> Result<()> {
+    let _ = writeln!(io::stdout(), "ready");
+    Ok(())
+}
+
+async fn serve(home: Home, config: Config, store: Store, on_demand: bool) -> Result<()> {
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let listeners = Listeners::bind(&home, &config)?;
+    let daemon = Daemon::new(config, store, listeners.address())?;
+    detached::resume(&daemon);
+    let mut servers = listeners.serve(&daemon).await?;
+    if on_demand {
+        // It would otherwise keep its first client's folder from being unmounted.
+        std::env::set_current_dir("/")?;
+        announce_ready()?;
+    }
+    let cause = tokio::select! {
+        _ = terminate.recv() => "SIGTERM",
+        _ = interrupt.recv() => "SIGINT",
+        () = daemon.shutdown.draining.cancelled() => "a call to Stop",
+        cause = keep_house(&daemon, &home) => cause,
+    };
+    tracing::info!(cause, "stopping");
+    home.remove_socket();
+    daemon.shutdown.draining.cancel();
+    servers.stop_serving().await;
+    let closed = close(&daemon).await;
+    drop(home);
+    daemon.shutdown.closed.cancel();
+    let _ = timeout(LAST_WORDS, servers.join()).await;
+    closed
+}
+
+/// Returns when there is no more reason to run.
+async fn keep_house(daemon: &Arc<Daemon>, home: &Home) -> &'static str {
+    let (mut checks, mut saves) = (interval(CHECK_IDLE_EVERY), interval(SAVE_USAGE_EVERY));
+    saves.reset();
+    loop {
+        tokio::select! {
+            _ = checks.tick(), if daemon.config.idle_exit.is_some() => {
+                if daemon.config.idle_exit.is_some_and(|limit| daemon.idle_for() >= limit) {
+                    return "being idle";
+                }
+                if home.is_lost() {
+                    return "the loss of its socket";
+                }
+            }
+            _ = saves.tick() => {
+                let daemon = daemon.clone();
+                tokio::task::spawn_blocking(move || {
+                    let saved = daemon.store.save_usage();
+                    saved.unwrap_or_else(|error| tracing::warn!(%error, "could not save usage"));
+                });
+            }
+        }
+    }
+}
+
+/// Lets calls in flight finish, interrupts what is left, and closes the store.
+async fn close(daemon: &Arc<Daemon>) -> Result<()> {
+    daemon.calls.drain(daemon.config.drain).await;
+    daemon.shutdown.interrupting.cancel();
+    let work = [&daemon.calls, &daemon.detached, &daemon.jobs.activity];
+    tokio::join!(work[0].drain(LAST_WORDS), work[1].drain(LAST_WORDS), work[2].drain(LAST_WORDS));
+    let daemon = daemon.clone();
+    blocking(move || daemon.store.close()).await
+}

@@ -1,0 +1,170 @@
+//! The gRPC service. Each handler only says who may call it, and who does the work.
+
+mod dispatch;
+mod manage;
+mod outbox;
+
+use std::sync::Arc;
+
+use dispatch::{Answered, Stream, access};
+use hinan_proto::v1::hinan_server::Hinan;
+use hinan_proto::v1::*;
+pub use outbox::Outbox;
+use tonic::{Request, Response, Streaming};
+
+use crate::ask::{build, detached, networks, plans, solve, streams, study};
+use crate::auth::Access::{Read, Write};
+use crate::daemon::Daemon;
+use crate::jobs::blocking;
+
+pub struct Service(pub Arc<Daemon>);
+
+#[tonic::async_trait]
+impl Hinan for Service {
+    type BuildStream = Stream<BuildResponse>;
+    type PlanStream = Stream<PlanResponse>;
+    type CountStream = Stream<CountResponse>;
+    type SampleStream = Stream<SampleResponse>;
+    type EnumerateStream = Stream<EnumerateResponse>;
+    type BestStream = Stream<BestResponse>;
+    type SharesStream = Stream<SharesResponse>;
+    type ParetoStream = Stream<ParetoResponse>;
+    type VerifyStream = Stream<VerifyResponse>;
+    type ExportStream = Stream<ExportResponse>;
+    type SolveStream = Stream<SolveResponse>;
+    type WatchTaskStream = Stream<WatchTaskResponse>;
+    type GetNetworkStream = Stream<NetworkPart>;
+    type BackupStream = Stream<BackupPart>;
+
+    async fn upload_network(
+        &self,
+        request: Request<Streaming<NetworkPart>>,
+    ) -> Answered<NetworkInfo> {
+        self.unary(("upload-network", Write), request, networks::upload).await
+    }
+
+    async fn get_network(&self, request: Request<NetworkRequest>) -> Answered<Stream<NetworkPart>> {
+        self.stream("get-network", request, |_| None, manage::get_network)
+    }
+
+    async fn list_networks(&self, request: Request<ListRequest>) -> Answered<ListNetworksResponse> {
+        self.unary(("list-networks", Read), request, manage::list_networks).await
+    }
+
+    async fn remove_network(&self, request: Request<NetworkRequest>) -> Answered<NetworkInfo> {
+        self.unary(("remove-network", Write), request, manage::remove_network).await
+    }
+
+    async fn get_diagram(&self, request: Request<DiagramRequest>) -> Answered<DiagramInfo> {
+        let find = async |daemon: Arc<Daemon>, request: DiagramRequest| {
+            daemon.store.catalog().find_diagram(&request.diagram)
+        };
+        self.unary(("get-diagram", Read), request, find).await
+    }
+
+    async fn list_diagrams(&self, request: Request<ListRequest>) -> Answered<ListDiagramsResponse> {
+        self.unary(("list-diagrams", Read), request, manage::list_diagrams).await
+    }
+
+    async fn remove_diagram(&self, request: Request<DiagramRequest>) -> Answered<DiagramInfo> {
+        self.unary(("remove-diagram", Write), request, manage::remove_diagram).await
+    }
+
+    async fn build(&self, request: Request<BuildRequest>) -> Answered<Stream<BuildResponse>> {
+        self.ask("build", request, build::build)
+    }
+
+    async fn plan(&self, request: Request<PlanRequest>) -> Answered<Stream<PlanResponse>> {
+        self.ask("plan", request, plans::plan)
+    }
+
+    async fn count(&self, request: Request<CountRequest>) -> Answered<Stream<CountResponse>> {
+        self.ask("count", request, plans::count)
+    }
+
+    async fn sample(&self, request: Request<SampleRequest>) -> Answered<Stream<SampleResponse>> {
+        self.ask_streaming("sample", request, streams::sample)
+    }
+
+    async fn enumerate(
+        &self,
+        request: Request<EnumerateRequest>,
+    ) -> Answered<Stream<EnumerateResponse>> {
+        self.ask_streaming("enumerate", request, streams::enumerate)
+    }
+
+    async fn best(&self, request: Request<BestRequest>) -> Answered<Stream<BestResponse>> {
+        self.ask("best", request, plans::best)
+    }
+
+    async fn shares(&self, request: Request<SharesRequest>) -> Answered<Stream<SharesResponse>> {
+        self.ask("shares", request, study::unavailable)
+    }
+
+    async fn pareto(&self, request: Request<ParetoRequest>) -> Answered<Stream<ParetoResponse>> {
+        self.ask("pareto", request, study::unavailable)
+    }
+
+    async fn verify(&self, request: Request<VerifyRequest>) -> Answered<Stream<VerifyResponse>> {
+        self.ask("verify", request, study::unavailable)
+    }
+
+    async fn export(&self, request: Request<ExportRequest>) -> Answered<Stream<ExportResponse>> {
+        self.ask_streaming("export", request, streams::export)
+    }
+
+    async fn solve(&self, request: Request<SolveRequest>) -> Answered<Stream<SolveResponse>> {
+        self.ask("solve", request, solve::solve)
+    }
+
+    async fn watch_task(
+        &self,
+        request: Request<TaskRequest>,
+    ) -> Answered<Stream<WatchTaskResponse>> {
+        self.ask("watch-task", request, detached::watch)
+    }
+
+    async fn submit(&self, request: Request<SubmitRequest>) -> Answered<Task> {
+        self.unary(("submit", Write), request, detached::submit).await
+    }
+
+    async fn get_task(&self, request: Request<TaskRequest>) -> Answered<Task> {
+        let find = async |daemon: Arc<Daemon>, request: TaskRequest| {
+            Ok(daemon.tasks.find(&daemon.store, &request.id)?.task)
+        };
+        self.unary(("get-task", Read), request, find).await
+    }
+
+    async fn cancel_task(&self, request: Request<TaskRequest>) -> Answered<Task> {
+        self.unary(("cancel-task", Write), request, detached::cancel).await
+    }
+
+    async fn list_tasks(&self, request: Request<ListRequest>) -> Answered<ListTasksResponse> {
+        self.unary(("list-tasks", Read), request, manage::list_tasks).await
+    }
+
+    async fn get_status(&self, request: Request<GetStatusRequest>) -> Answered<DaemonStatus> {
+        let status = |daemon: Arc<Daemon>, _| blocking(move || Ok(daemon.status()));
+        self.unary(("get-status", Read), request, status).await
+    }
+
+    async fn backup(&self, request: Request<BackupRequest>) -> Answered<Stream<BackupPart>> {
+        self.stream("backup", request, |_| None, manage::back_up)
+    }
+
+    async fn restore(&self, request: Request<Streaming<BackupPart>>) -> Answered<RestoreResponse> {
+        self.unary(("restore", Write), request, manage::restore).await
+    }
+
+    async fn compact(&self, request: Request<CompactRequest>) -> Answered<CompactResponse> {
+        self.unary(("compact", Write), request, manage::compact).await
+    }
+
+    /// Not counted as a call in flight, since it waits for those to drain.
+    async fn stop(&self, request: Request<StopRequest>) -> Answered<StopResponse> {
+        access(&request).require_write("stop the daemon")?;
+        self.0.shutdown.draining.cancel();
+        self.0.shutdown.closed.cancelled().await;
+        Ok(Response::new(StopResponse { pid: std::process::id() }))
+    }
+}

@@ -1,0 +1,75 @@
+//! The sending end of a response stream.
+
+use std::io::{self, Write};
+
+use hinan_proto::{Event, Reply};
+use prost::Message;
+use tokio::runtime::Handle;
+use tokio::sync::mpsc::{Sender, error::TrySendError};
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use crate::error::{Error, Result};
+use crate::store::Answer;
+
+/// The size of the pieces that a file is sent in.
+const PIECE_BYTES: usize = 64 << 10;
+
+pub struct Outbox<M> {
+    sender: Sender<Result<M, Status>>,
+    cancel: CancellationToken,
+    runtime: Handle,
+}
+
+impl<M> Outbox<M> {
+    pub(super) fn new(sender: Sender<Result<M, Status>>, cancel: CancellationToken) -> Self {
+        Self { sender, cancel, runtime: Handle::current() }
+    }
+
+    /// Waits while the reader is behind, unless the call is cancelled.
+    pub async fn send(&self, message: M) -> Result<()> {
+        let sent = self.cancel.run_until_cancelled(self.sender.send(Ok(message))).await;
+        sent.and_then(Result::ok).ok_or_else(Error::cancelled)
+    }
+
+    /// The same, from a job's thread.
+    pub fn send_blocking(&self, message: M) -> Result<()> {
+        match self.sender.try_send(Ok(message)) {
+            Ok(()) if !self.cancel.is_cancelled() => Ok(()),
+            Err(TrySendError::Full(Ok(message))) => self.runtime.block_on(self.send(message)),
+            _ => Err(Error::cancelled()),
+        }
+    }
+
+    /// A writer, for a job's thread, that sends each piece as the message that `wrap` makes.
+    pub fn writer(&self, wrap: impl Fn(Vec<u8>) -> M) -> impl Write {
+        io::BufWriter::with_capacity(PIECE_BYTES, Pieces { outbox: self, wrap })
+    }
+}
+
+impl<R: Reply> Outbox<R> {
+    pub(super) async fn deliver(&self, answer: Answer) -> Result<()> {
+        self.send(R::from_event(Event::Context(answer.context.into()))).await?;
+        for message in answer.messages {
+            self.send(R::from_event(Event::Answer(R::Answer::decode(&*message)?))).await?;
+        }
+        Ok(())
+    }
+}
+
+struct Pieces<'a, M, F> {
+    outbox: &'a Outbox<M>,
+    wrap: F,
+}
+
+impl<M, F: Fn(Vec<u8>) -> M> Write for Pieces<'_, M, F> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let piece = &bytes[..bytes.len().min(PIECE_BYTES)];
+        self.outbox.send_blocking((self.wrap)(piece.to_vec())).map_err(io::Error::other)?;
+        Ok(piece.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,218 @@
+//! The heads of everything that is safely on disk, in memory, so that a look-up never waits.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::Bound;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use hinan_proto::v1::{DiagramInfo, NetworkInfo, Reason};
+
+use super::disk::Manifest;
+use super::record::{Head, Key, Kind, Name, TaskRecord, now};
+use crate::error::{Error, Result};
+
+/// The fewest digits that stand for an id.
+const SHORTEST_PREFIX: usize = 4;
+
+/// Each item counts this much more against the quota, which so bounds the catalog's size too.
+const ITEM_OVERHEAD: u64 = 1024;
+
+pub struct Entry {
+    pub head: Head,
+    pub(super) manifest: Manifest,
+    /// Ahead of the manifest's copy until the store next saves it.
+    last_used: AtomicU64,
+}
+
+impl Entry {
+    pub(super) fn new(head: Head, manifest: Manifest) -> Self {
+        Self { head, last_used: manifest.last_used.into(), manifest }
+    }
+
+    /// Moves the item to the back of the line for eviction.
+    pub fn touch(&self) {
+        self.last_used.store(now().as_micros() as u64, Relaxed);
+    }
+
+    pub(super) fn last_used(&self) -> u64 {
+        self.last_used.load(Relaxed)
+    }
+
+    pub fn body_bytes(&self) -> u64 {
+        self.manifest.body.bytes
+    }
+
+    fn weight(&self) -> u64 {
+        weight(&self.head, self.body_bytes())
+    }
+}
+
+/// What an item counts against the quota. Names and tasks are free, so that a full store can
+/// still record that a task failed.
+pub(super) fn weight(head: &Head, body_bytes: u64) -> u64 {
+    match head {
+        Head::Name(_) | Head::Task(_) => 0,
+        _ => body_bytes + ITEM_OVERHEAD,
+    }
+}
+
+#[derive(Default)]
+pub struct Catalog {
+    entries: BTreeMap<Key, Arc<Entry>>,
+    weight: u64,
+}
+
+impl Catalog {
+    pub(super) fn set(&mut self, key: Key, entry: Option<Entry>) {
+        self.weight += entry.as_ref().map_or(0, Entry::weight);
+        let old = match entry {
+            Some(entry) => self.entries.insert(key, Arc::new(entry)),
+            None => self.entries.remove(&key),
+        };
+        self.weight -= old.map_or(0, |old| old.weight());
+    }
+
+    /// The bytes that count against the quota.
+    pub fn weight(&self) -> u64 {
+        self.weight
+    }
+
+    pub fn get(&self, kind: Kind, id: &str) -> Option<&Arc<Entry>> {
+        self.entries.get(&(kind, id.to_owned()))
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = (&Key, &Arc<Entry>)> {
+        self.entries.iter()
+    }
+
+    /// The items of one kind whose ids come after `id`, in order.
+    pub fn after(&self, kind: Kind, id: &str) -> impl Iterator<Item = (&str, &Head)> + use<'_> {
+        let rest = self.entries.range((Bound::Excluded((kind, id.to_owned())), Bound::Unbounded));
+        rest.take_while(move |(key, _)| key.0 == kind).map(|(key, entry)| (&*key.1, &entry.head))
+    }
+
+    pub fn count(&self, kind: Kind) -> u64 {
+        self.after(kind, "").count() as u64
+    }
+
+    /// The id that `prefix` is, or is the start of.
+    pub fn complete(&self, kind: Kind, prefix: &str) -> Result<Option<String>> {
+        if self.get(kind, prefix).is_some() {
+            return Ok(Some(prefix.to_owned()));
+        }
+        let ids = self.after(kind, prefix).map(|(id, _)| id);
+        complete(prefix, ids.take_while(|id| id.starts_with(prefix)))
+    }
+
+    pub fn network(&self, id: &str) -> Option<&NetworkInfo> {
+        let Head::Network(network) = &self.get(Kind::Network, id)?.head else { return None };
+        Some(network)
+    }
+
+    /// A network by its id or the start of it.
+    pub fn find_network(&self, prefix: &str) -> Result<&NetworkInfo> {
+        let id = self.complete(Kind::Network, prefix)?;
+        id.and_then(|id| self.network(&id)).ok_or_else(|| no_network(prefix))
+    }
+
+    pub fn name(&self, name: &str) -> Option<&Name> {
+        let Head::Name(name) = &self.get(Kind::Name, name)?.head else { return None };
+        Some(name)
+    }
+
+    fn names(&self) -> impl Iterator<Item = &Name> {
+        self.after(Kind::Name, "").filter_map(|(_, head)| match head {
+            Head::Name(name) => Some(&**name),
+            _ => None,
+        })
+    }
+
+    pub fn task(&self, id: &str) -> Option<&TaskRecord> {
+        let Head::Task(record) = &self.get(Kind::Task, id)?.head else { return None };
+        Some(record)
+    }
+
+    pub fn tasks(&self) -> impl Iterator<Item = &TaskRecord> {
+        self.after(Kind::Task, "").filter_map(|(id, _)| self.task(id))
+    }
+
+    /// A diagram, with its names.
+    pub fn diagram(&self, id: &str) -> Option<DiagramInfo> {
+        let Head::Diagram(diagram) = &self.get(Kind::Diagram, id)?.head else { return None };
+        let names = self.names().filter(|name| name.diagram_id == id).map(|name| name.name.clone());
+        Some(DiagramInfo { names: names.collect(), ..(**diagram).clone() })
+    }
+
+    /// A diagram by name, id or the start of an id, with the network and rules that this stands
+    /// for. A name whose diagram was found damaged still gives those, and nothing else.
+    pub fn find_diagram(&self, text: &str) -> Result<DiagramInfo> {
+        let Some(name) = self.name(text) else {
+            let diagram = self.complete(Kind::Diagram, text)?.and_then(|id| self.diagram(&id));
+            let message = || format!("no stored diagram has the name or id {text:?}");
+            return diagram.ok_or_else(|| Error::new(Reason::NotFound, message()));
+        };
+        let lost = || DiagramInfo { names: vec![name.name.clone()], ..DiagramInfo::default() };
+        let network = self.network(&name.network_id);
+        Ok(DiagramInfo {
+            id: name.diagram_id.clone(),
+            network_id: name.network_id.clone(),
+            network_name: network.map(|network| network.name.clone()).unwrap_or_default(),
+            rules: Some(name.rules.clone()),
+            ..self.diagram(&name.diagram_id).unwrap_or_else(lost)
+        })
+    }
+
+    /// The least recently used items that together weigh `bytes`, or as near as can be.
+    ///
+    /// Named diagrams stay, as do the items that `incoming` replaces. A network goes only after
+    /// everything that needs it.
+    pub(super) fn victims(&self, bytes: u64, incoming: &[&Head]) -> (Vec<Key>, u64) {
+        const NEVER: u64 = u64::MAX;
+        let replaced: HashSet<Key> = incoming.iter().map(|head| head.key()).collect();
+        let named: HashSet<&str> = self.names().map(|name| &*name.diagram_id).collect();
+        let mut networks: HashMap<&str, u64> =
+            incoming.iter().map(|head| (head.network_id(), NEVER)).collect();
+        let mut line = Vec::new();
+        // Backwards, so that a network comes after all that needs it.
+        for (key, entry) in self.entries.iter().rev() {
+            let network = networks.entry(entry.head.network_id()).or_default();
+            let used = match &entry.head {
+                Head::Task(record) if !record.is_unfinished() => continue,
+                Head::Task(_) | Head::Name(_) => NEVER,
+                Head::Diagram(diagram) if named.contains(&*diagram.id) => NEVER,
+                _ if replaced.contains(key) => NEVER,
+                Head::Network(_) => entry.last_used().max(*network),
+                _ => entry.last_used(),
+            };
+            *network = used.max(*network);
+            if used != NEVER {
+                line.push((used, key, entry.weight()));
+            }
+        }
+        line.sort_by_key(|&(used, ..)| used);
+        let (mut victims, mut freed) = (Vec::new(), 0);
+        for (_, key, weight) in line {
+            if freed < bytes {
+                victims.push(key.clone());
+                freed += weight;
+            }
+        }
+        (victims, freed)
+    }
+}
+
+pub fn no_network(id: &str) -> Error {
+    Error::new(Reason::NetworkNotFound, format!("no stored network has the id {id:?}"))
+}
+
+/// The one id among `ids` that starts with `prefix`.
+pub fn complete<'a>(prefix: &str, ids: impl Iterator<Item = &'a str>) -> Result<Option<String>> {
+    let mut ids = ids.filter(|id| prefix.len() >= SHORTEST_PREFIX && id.starts_with(prefix));
+    let Some(first) = ids.next() else { return Ok(None) };
+    match ids.find(|&id| id != first) {
+        None => Ok(Some(first.to_owned())),
+        Some(second) => Err(Error::invalid(format!(
+            "{prefix:?} is the start of both {first} and {second}; give more digits"
+        ))),
+    }
+}

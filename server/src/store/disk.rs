@@ -1,0 +1,189 @@
+//! Checksummed byte strings in one sled database.
+//!
+//! sled puts a large value in a side file that it never syncs, so heads and bodies are cut into
+//! chunks, and a manifest says which chunks make up an item. sled recovers a prefix of its log and
+//! a manifest is written after its chunks, so a crash leaves at worst chunks that no manifest
+//! names, and one sync is enough for any number of items.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::path::Path;
+
+use hinan::ContentId;
+use prost::Message;
+use sled::Tree;
+
+use super::record::Key;
+use crate::error::{Error, Result};
+
+/// A leaf holds up to 17 values, and must stay under the 128 KiB at which sled uses a side file.
+const CHUNK_BYTES: usize = 4096;
+
+/// Heads live in the catalog and decoded bodies in the daemon's cache, so sled needs little.
+const CACHE_BYTES: u64 = 4 << 20;
+
+/// Writes are synced as they are made. This only paces sled's reuse of dead segments.
+const CLEAN_EVERY_MS: u64 = 2000;
+
+/// Where an item's bytes are.
+#[derive(Clone, PartialEq, Message)]
+pub struct Manifest {
+    #[prost(message, required, tag = "1")]
+    pub head: Blob,
+    #[prost(message, required, tag = "2")]
+    pub body: Blob,
+    /// Microseconds since 1970.
+    #[prost(uint64, tag = "3")]
+    pub last_used: u64,
+}
+
+/// A byte string in chunks, whose keys are `prefix` and a number.
+#[derive(Clone, PartialEq, Message)]
+pub struct Blob {
+    /// The item's address and then the checksum, so a new version never overwrites the old.
+    #[prost(bytes = "vec", tag = "1")]
+    prefix: Vec<u8>,
+    #[prost(uint64, tag = "2")]
+    pub bytes: u64,
+}
+
+const PREFIX_BYTES: usize = 32;
+
+impl Blob {
+    fn chunk_keys(&self) -> impl Iterator<Item = Vec<u8>> {
+        let chunks = self.bytes.div_ceil(CHUNK_BYTES as u64) as u32;
+        (0..chunks).map(|number| [&self.prefix[..], &number.to_be_bytes()].concat())
+    }
+}
+
+fn address((kind, id): &Key) -> [u8; 16] {
+    ContentId::of(&[&[*kind as u8], id.as_bytes()].concat()).to_bytes()
+}
+
+/// A tree of blobs.
+pub struct Chunks(Tree);
+
+impl Chunks {
+    pub fn write(&self, key: &Key, bytes: &[u8]) -> Result<Blob> {
+        let prefix = [address(key), ContentId::of(bytes).to_bytes()].concat();
+        let blob = Blob { prefix, bytes: bytes.len() as u64 };
+        // sled writes a leaf out again whenever it splits. Letting the leaves split while they
+        // are empty makes the file a third of the size.
+        if bytes.len() > 8 * CHUNK_BYTES {
+            for chunk_key in blob.chunk_keys() {
+                // An equal blob may be there, and in use. Its chunks must stay.
+                let _ = self.0.compare_and_swap(chunk_key, None::<&[u8]>, Some(&[][..]))?;
+            }
+        }
+        for (chunk_key, chunk) in blob.chunk_keys().zip(bytes.chunks(CHUNK_BYTES)) {
+            self.0.insert(chunk_key, chunk)?;
+        }
+        Ok(blob)
+    }
+
+    pub fn read(&self, blob: &Blob) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(blob.bytes as usize);
+        for chunk_key in blob.chunk_keys() {
+            let chunk = self.0.get(chunk_key)?;
+            bytes.extend_from_slice(&chunk.ok_or_else(|| Error::damaged("a chunk is missing"))?);
+        }
+        if !blob.prefix.ends_with(&ContentId::of(&bytes).to_bytes()) {
+            return Err(Error::damaged("the checksum does not match"));
+        }
+        Ok(bytes)
+    }
+
+    #[cfg(test)]
+    pub fn spoil(&self, blob: &Blob) {
+        self.0.insert(blob.chunk_keys().next().unwrap(), &[0; CHUNK_BYTES][..]).unwrap();
+    }
+
+    fn remove(&self, blob: &Blob) -> Result<()> {
+        blob.chunk_keys().try_for_each(|chunk_key| Ok(self.0.remove(chunk_key).map(drop)?))
+    }
+
+    /// Removes the chunks of all other blobs. It reads one chunk of each blob that stays.
+    fn keep_only<'a>(&self, blobs: impl Iterator<Item = &'a Blob>) -> Result<()> {
+        let kept: HashSet<&[u8]> = blobs.map(|blob| &*blob.prefix).collect();
+        let mut after = Vec::new();
+        while let Some((chunk_key, _)) = self.0.get_gt(&after)? {
+            after = match chunk_key.get(..PREFIX_BYTES).filter(|prefix| kept.contains(prefix)) {
+                Some(prefix) => [prefix, &u32::MAX.to_be_bytes()].concat(),
+                None => self.0.remove(&chunk_key).map(|_| chunk_key.to_vec())?,
+            };
+        }
+        Ok(())
+    }
+}
+
+/// One sled database.
+pub struct Disk {
+    db: sled::Db,
+    /// sled's own flush does not outlast a power cut, so its file is synced through this handle.
+    file: File,
+    pub heads: Chunks,
+    pub bodies: Chunks,
+}
+
+impl Disk {
+    pub fn open(folder: &Path) -> Result<Self> {
+        let config = sled::Config::new().path(folder).cache_capacity(CACHE_BYTES);
+        let db = config.flush_every_ms(Some(CLEAN_EVERY_MS)).open()?;
+        Ok(Self {
+            file: File::open(folder.join("db"))?,
+            heads: Chunks(db.open_tree("heads")?),
+            bodies: Chunks(db.open_tree("bodies")?),
+            db,
+        })
+    }
+
+    /// Every manifest whose own checksum holds. The others are removed.
+    pub fn manifests(&self) -> Result<Vec<Manifest>> {
+        let mut manifests = Vec::new();
+        for row in self.db.iter() {
+            let (address, value) = row?;
+            match value.split_last_chunk() {
+                Some((bytes, &checksum)) if ContentId::of(bytes).to_bytes() == checksum => {
+                    manifests.push(Manifest::decode(bytes)?);
+                }
+                _ => {
+                    tracing::warn!("dropped an item whose manifest is damaged");
+                    self.db.remove(address)?;
+                }
+            }
+        }
+        Ok(manifests)
+    }
+
+    /// Makes `new` the item under `key`, and frees the chunks that only `old` names.
+    pub fn replace(&self, key: &Key, old: Option<&Manifest>, new: Option<&Manifest>) -> Result<()> {
+        match new {
+            Some(manifest) => {
+                let mut value = manifest.encode_to_vec();
+                value.extend(ContentId::of(&value).to_bytes());
+                self.db.insert(address(key), value)?
+            }
+            None => self.db.remove(address(key))?,
+        };
+        let Some(old) = old else { return Ok(()) };
+        if new.is_none_or(|new| new.head != old.head) {
+            self.heads.remove(&old.head)?;
+        }
+        if new.is_none_or(|new| new.body != old.body) {
+            self.bodies.remove(&old.body)?;
+        }
+        Ok(())
+    }
+
+    /// Removes the chunks that a crash left with no manifest.
+    pub fn sweep(&self, manifests: &[Manifest]) -> Result<()> {
+        self.heads.keep_only(manifests.iter().map(|manifest| &manifest.head))?;
+        self.bodies.keep_only(manifests.iter().map(|manifest| &manifest.body))
+    }
+
+    /// Returns once everything written so far would outlast a power cut.
+    pub fn sync(&self) -> Result<()> {
+        self.db.flush()?;
+        Ok(self.file.sync_data()?)
+    }
+}

@@ -1,0 +1,148 @@
+use std::fs;
+use std::io::Cursor;
+
+use hinan::{NetworkBuilder, Node};
+use hinan_proto::v1::DiagramInfo;
+use tempfile::TempDir;
+
+use super::*;
+
+const ROOMY: Space = Space { quota: u64::MAX / 2, reserve: 0 };
+
+fn open(folder: &TempDir, space: Space) -> Store {
+    // sled's own threads may hold its lock for a moment after it is dropped.
+    let mut attempts = (0..500).map(|_| {
+        let store = Store::open(folder.path().to_owned(), space);
+        store.inspect_err(|_| std::thread::sleep(std::time::Duration::from_millis(10)))
+    });
+    attempts.find_map(Result::ok).expect("the store opens")
+}
+
+fn network(node: &str) -> Network {
+    let mut builder = NetworkBuilder::default();
+    builder.add_node(Node::new(node)).unwrap();
+    builder.finish()
+}
+
+fn body(bytes: usize) -> Vec<u8> {
+    (0..bytes).map(|at| (at % 251) as u8).collect()
+}
+
+fn put_diagram(store: &Store, network: &Network, id: &str, bytes: usize) -> Result<()> {
+    let network_id = network.id().to_string();
+    let info = DiagramInfo { id: id.to_owned(), network_id, ..DiagramInfo::default() };
+    store.commit(Some(network), vec![Item::new(Head::Diagram(info.into()), body(bytes))])
+}
+
+fn read_diagram(store: &Store, id: &str) -> Option<Vec<u8>> {
+    store.load(&*store.touch(Kind::Diagram, id)?, Ok).unwrap()
+}
+
+fn diagrams(store: &Store) -> Vec<String> {
+    store.catalog().after(Kind::Diagram, "").map(|(id, _)| id.to_owned()).collect()
+}
+
+#[test]
+fn bodies_of_any_size_outlive_a_restart_and_take_little_more_than_their_size() {
+    let folder = TempDir::new().unwrap();
+    let sizes = [0, 1, 4096, 4097, 6_000_000];
+    let store = open(&folder, ROOMY);
+    for bytes in sizes {
+        put_diagram(&store, &network("a"), &bytes.to_string(), bytes).unwrap();
+    }
+    assert!(store.disk_bytes() < 8_000_000, "{} bytes", store.disk_bytes());
+    assert_eq!(fs::read_dir(store.folder.database(1).join("blobs")).unwrap().count(), 0);
+    drop(store);
+    let store = open(&folder, ROOMY);
+    for bytes in sizes {
+        assert_eq!(read_diagram(&store, &bytes.to_string()), Some(body(bytes)));
+    }
+}
+
+#[test]
+fn chunks_with_no_manifest_are_swept_at_the_start() {
+    let folder = TempDir::new().unwrap();
+    let store = open(&folder, ROOMY);
+    put_diagram(&store, &network("a"), "whole", 10_000).unwrap();
+    let disk = store.disk().unwrap();
+    let orphan = disk.bodies.write(&(Kind::Diagram, "torn".to_owned()), &body(10_000)).unwrap();
+    disk.sync().unwrap();
+    drop((disk, store));
+    let store = open(&folder, ROOMY);
+    assert!(store.disk().unwrap().bodies.read(&orphan).is_err());
+    assert_eq!(diagrams(&store), ["whole"]);
+    assert_eq!(read_diagram(&store, "whole"), Some(body(10_000)));
+}
+
+#[test]
+fn a_body_that_fails_its_checksum_is_dropped_and_never_given_out() {
+    let folder = TempDir::new().unwrap();
+    let store = open(&folder, ROOMY);
+    put_diagram(&store, &network("a"), "rotten", 10_000).unwrap();
+    put_diagram(&store, &network("a"), "sound", 10_000).unwrap();
+    let entry = store.touch(Kind::Diagram, "rotten").unwrap();
+    store.disk().unwrap().bodies.spoil(&entry.manifest.body);
+    assert_eq!(read_diagram(&store, "rotten"), None);
+    assert_eq!(diagrams(&store), ["sound"]);
+}
+
+#[test]
+fn the_quota_evicts_by_last_use_across_restarts_and_spares_named_diagrams() {
+    let (folder, space) = (TempDir::new().unwrap(), Space { quota: 350_000, reserve: 0 });
+    let store = open(&folder, space);
+    let [kept, other] = ["kept", "other"].map(network);
+    put_diagram(&store, &kept, "named", 100_000).unwrap();
+    let (name, diagram_id) = ("town".to_owned(), "named".to_owned());
+    let name = Name { name, diagram_id, network_id: kept.id().to_string(), ..Name::default() };
+    store.commit(None, vec![Item::new(Head::Name(name.into()), Vec::new())]).unwrap();
+    put_diagram(&store, &other, "older", 100_000).unwrap();
+    put_diagram(&store, &kept, "newer", 100_000).unwrap();
+    store.touch(Kind::Diagram, "older");
+    store.close().unwrap();
+
+    let store = open(&folder, space);
+    put_diagram(&store, &kept, "third", 100_000).unwrap();
+    assert_eq!(diagrams(&store), ["named", "older", "third"]);
+    assert_eq!(store.catalog().count(Kind::Network), 2, "a network stays while it is needed");
+
+    let refusal = put_diagram(&store, &kept, "huge", 300_000).unwrap_err();
+    assert_eq!(refusal.reason, Reason::DiskFull);
+    assert_eq!(diagrams(&store), ["named", "older", "third"], "a refusal evicts nothing");
+}
+
+#[test]
+fn compaction_gives_space_back_and_keeps_the_rest() {
+    let folder = TempDir::new().unwrap();
+    let store = open(&folder, ROOMY);
+    put_diagram(&store, &network("a"), "large", 4_000_000).unwrap();
+    put_diagram(&store, &network("a"), "small", 10_000).unwrap();
+    store.remove(|_| Ok((vec![(Kind::Diagram, "large".to_owned())], ()))).unwrap();
+    store.compact().unwrap();
+    assert!(store.disk_bytes() < 1_000_000, "{} bytes", store.disk_bytes());
+    put_diagram(&store, &network("a"), "later", 10).unwrap();
+    drop(store);
+    let store = open(&folder, ROOMY);
+    assert_eq!(diagrams(&store), ["later", "small"]);
+    assert_eq!(read_diagram(&store, "small"), Some(body(10_000)));
+}
+
+#[test]
+fn a_backup_with_any_byte_changed_lost_or_added_restores_nothing() {
+    let [from, to] = [(); 2].map(|()| TempDir::new().unwrap());
+    let (from, to) = (open(&from, ROOMY), open(&to, ROOMY));
+    for node in ["a", "b"] {
+        from.commit(Some(&network(node)), Vec::new()).unwrap();
+    }
+    let mut backup = Vec::new();
+    from.back_up(&mut backup).unwrap();
+    for at in 0..backup.len() {
+        let mut changed = backup.clone();
+        changed[at] ^= 1;
+        for faulty in [changed, backup[..at].to_vec(), [&backup[..], &[at as u8]].concat()] {
+            assert!(to.restore(Cursor::new(faulty)).is_err(), "at byte {at}");
+        }
+    }
+    assert_eq!(to.catalog().all().count(), 0);
+    assert_eq!(to.restore(Cursor::new(backup)).unwrap().networks, 2);
+    assert!(to.catalog().network(&network("b").id().to_string()).is_some());
+}

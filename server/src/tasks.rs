@@ -1,0 +1,220 @@
+//! The requests that are at work, and the records of builds and solves.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::sync::{Arc, Weak};
+use std::time::Instant;
+
+use hinan::{ContentId, Network};
+use hinan_proto::v1::{self, Progress, Reason, SubmitRequest, TaskState};
+use parking_lot::Mutex;
+use tokio_util::sync::CancellationToken;
+
+use crate::error::{Error, Result};
+use crate::jobs::Ticket;
+use crate::store::{Head, Item, Kind, Store, TaskRecord, complete, now};
+
+/// How many finished tasks are remembered.
+const HISTORY: usize = 1000;
+
+/// One request. It is listed only from when it first has to wait for a job.
+pub struct Task {
+    pub id: String,
+    pub cancel: CancellationToken,
+    /// Set once its last state is on disk.
+    pub ended: CancellationToken,
+    state: Mutex<State>,
+    /// Held while saving, so that an earlier state cannot overwrite a later one.
+    saving: Mutex<()>,
+    began: Instant,
+}
+
+struct State {
+    record: TaskRecord,
+    /// What must be stored with the record for it to run again.
+    network: Option<Arc<Network>>,
+    job: Weak<Ticket>,
+}
+
+impl Task {
+    pub fn new(kind: &str, cancel: CancellationToken) -> Self {
+        let task = v1::Task {
+            id: ContentId::from_bytes(rand::random()).to_string(),
+            kind: kind.to_owned(),
+            state: TaskState::Queued.into(),
+            attempts: 1,
+            create_time: now().as_secs(),
+            ..v1::Task::default()
+        };
+        let sequence = now().as_micros() as u64;
+        Self::from_record(TaskRecord { task, sequence, ..TaskRecord::default() }, cancel)
+    }
+
+    pub fn from_record(record: TaskRecord, cancel: CancellationToken) -> Self {
+        Self {
+            id: record.task.id.clone(),
+            cancel,
+            ended: CancellationToken::new(),
+            state: Mutex::new(State { record, network: None, job: Weak::new() }),
+            saving: Mutex::default(),
+            began: Instant::now(),
+        }
+    }
+
+    pub fn edit(&self, change: impl FnOnce(&mut v1::Task)) {
+        change(&mut self.state.lock().record.task);
+    }
+
+    /// Makes it a task that is stored, and that `request` runs again after a crash.
+    pub fn keep(&self, request: SubmitRequest, network: Arc<Network>, product: ContentId) {
+        let mut state = self.state.lock();
+        state.record.request = Some(request);
+        state.record.product = product.to_string();
+        state.network = Some(network);
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.state.lock().record.request.is_some()
+    }
+
+    pub fn follow(&self, job: &Arc<Ticket>) {
+        self.state.lock().job = Arc::downgrade(job);
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.progress_of(&self.state.lock()).unwrap_or_else(|| Progress {
+            task_id: self.id.clone(),
+            stage: "queued".to_owned(),
+            ..Progress::default()
+        })
+    }
+
+    fn progress_of(&self, state: &State) -> Option<Progress> {
+        let hinan::Progress { stage, done, total, .. } = state.job.upgrade()?.progress()?;
+        let stage = if stage.is_empty() { "working" } else { stage }.to_owned();
+        Some(Progress { task_id: self.id.clone(), stage, done, total })
+    }
+
+    pub fn snapshot(&self) -> TaskRecord {
+        let state = self.state.lock();
+        let mut record = state.record.clone();
+        if record.is_unfinished() {
+            let task = &mut record.task;
+            task.progress = self.progress_of(&state);
+            task.set_state(if task.progress.is_some() {
+                TaskState::Running
+            } else {
+                TaskState::Queued
+            });
+            task.seconds = self.began.elapsed().as_secs_f64();
+        }
+        record
+    }
+
+    pub fn finish(&self, error: Option<&Error>) {
+        self.edit(|task| {
+            task.set_state(match error.map(|error| error.reason) {
+                None => TaskState::Done,
+                Some(Reason::Cancelled | Reason::Stopping) => TaskState::Cancelled,
+                Some(_) => TaskState::Failed,
+            });
+            task.set_reason(error.map(|error| error.reason).unwrap_or_default());
+            task.error = error.map(Error::to_string).unwrap_or_default();
+            task.seconds = self.began.elapsed().as_secs_f64();
+        });
+    }
+
+    /// Puts its present state on disk.
+    pub fn save(&self, store: &Store) -> Result<()> {
+        let _saving = self.saving.lock();
+        let state = self.state.lock();
+        let record = state.record.clone();
+        let network = state.network.clone().filter(|_| record.is_unfinished());
+        drop(state);
+        store.commit(network.as_deref(), vec![Item::new(Head::Task(record.into()), Vec::new())])?;
+        forget_oldest(store)
+    }
+}
+
+/// Trims the history, a tenth at a time so that few saves pay for it.
+fn forget_oldest(store: &Store) -> Result<()> {
+    store.remove(|catalog| {
+        let mut finished: Vec<_> = catalog.tasks().filter(|task| !task.is_unfinished()).collect();
+        if finished.len() <= HISTORY + HISTORY / 10 {
+            return Ok((Vec::new(), ()));
+        }
+        finished.sort_by_key(|record| Reverse(record.sequence));
+        let oldest = finished[HISTORY..].iter().map(|record| (Kind::Task, record.task.id.clone()));
+        Ok((oldest.collect(), ()))
+    })
+}
+
+/// The tasks that wait or run: the daemon's queue.
+pub struct Tasks {
+    live: Mutex<HashMap<String, Arc<Task>>>,
+    limit: usize,
+}
+
+impl Tasks {
+    pub fn new(limit: usize) -> Self {
+        Self { live: Mutex::default(), limit }
+    }
+
+    /// Lists a task unless it is listed already, or refuses it.
+    pub fn admit(&self, task: &Arc<Task>) -> Result<()> {
+        let mut live = self.live.lock();
+        if live.len() >= self.limit && !live.contains_key(&task.id) {
+            let message = format!(
+                "the queue is full: {} tasks wait or run, and max-tasks is {}; try again later",
+                live.len(),
+                self.limit
+            );
+            return Err(Error::new(Reason::QueueFull, message));
+        }
+        live.insert(task.id.clone(), task.clone());
+        Ok(())
+    }
+
+    /// Lists a task that was admitted before a restart, whatever the limit is now.
+    pub fn readmit(&self, task: &Arc<Task>) {
+        self.live.lock().insert(task.id.clone(), task.clone());
+    }
+
+    pub fn release(&self, task: &Task) {
+        self.live.lock().remove(&task.id);
+        task.ended.cancel();
+    }
+
+    pub fn get(&self, id: &str) -> Option<Arc<Task>> {
+        self.live.lock().get(id).cloned()
+    }
+
+    pub fn live(&self) -> Vec<TaskRecord> {
+        let live: Vec<_> = self.live.lock().values().cloned().collect();
+        live.iter().map(|task| task.snapshot()).collect()
+    }
+
+    /// Live and stored tasks, the newest first.
+    pub fn all(&self, store: &Store) -> Vec<TaskRecord> {
+        let mut all = self.live();
+        all.extend(store.catalog().tasks().cloned());
+        // The sort is stable, so of a task's two records the live one stays.
+        all.sort_by(|a, b| (b.sequence, &b.task.id).cmp(&(a.sequence, &a.task.id)));
+        all.dedup_by(|a, b| a.task.id == b.task.id);
+        all
+    }
+
+    /// A task by its id or the start of it.
+    pub fn find(&self, store: &Store, prefix: &str) -> Result<TaskRecord> {
+        // Live ones first: a task is stored before it is released.
+        let live: Vec<String> = self.live.lock().keys().cloned().collect();
+        let stored = store.catalog().complete(Kind::Task, prefix)?;
+        let id = complete(prefix, live.iter().chain(&stored).map(String::as_str))?;
+        let record = |id: String| match self.get(&id) {
+            Some(task) => Some(task.snapshot()),
+            None => store.catalog().task(&id).cloned(),
+        };
+        let unknown = || Error::new(Reason::NotFound, format!("no task has the id {prefix:?}"));
+        id.and_then(record).ok_or_else(unknown)
+    }
+}
