@@ -19,6 +19,8 @@ mod rooted;
 mod small_networks;
 mod solution;
 pub mod subtree;
+#[cfg(test)]
+mod testing;
 
 pub use solution::{PartialEdge, Solution};
 

@@ -1,44 +1,58 @@
-//! The subtree problem.
+//! Where to build a tree-shaped facility, within a budget, so that no node is far from it.
+//!
+//! **Problem.** Each edge of a tree is two arcs, whose lengths and costs may differ and may be
+//! negative. Among the out-trees that cost at most the budget, find one whose farthest distance to
+//! a node outside it is least.
+//!
+//! **Idea.** Let md(a) be the length of the longest path that starts with arc a. A facility's
+//! farthest distance is the greatest md among the arcs that leave it, so the optimum is one of
+//! those values. One pass over the tree prices the cheapest facility that keeps within a limit,
+//! and trying the median of the values that remain discards half of them. An edge with no value
+//! left behaves alike in every later pass, so such edges are contracted and the passes shrink.
+//!
+//! **Cost.** O(n log n) time by median search and O(n) with contraction; O(n) memory.
+//!
+//! Takeaki Uno and Akiyoshi Shioura, 木構造ネットワーク上の部分木配置問題に対する高速解法
+//! (A fast algorithm for the subtree location problem on tree networks).
+//!
+//! ```
+//! use hinan::locate::{Problem, subtree};
+//!
+//! let valley = hinan::import::read_network("examples/locate/subtree.json")?;
+//! let mut options = subtree::Options::default();
+//! options.budget = 10.0;
+//! let solution = Problem::Subtree(options).solve(&valley, &hinan::Control::default())?;
+//! assert_eq!(solution.value, Some(6.0));
+//! # Ok::<(), hinan::Error>(())
+//! ```
 
+mod contraction;
+mod costs;
+mod facility;
+mod maximize;
+mod rooted;
+mod search;
+mod spanning;
+#[cfg(test)]
+mod tests;
+mod verify;
+
+use self::rooted::RootedTree;
+use self::spanning::TreeEdge;
 use super::Solution;
 use super::named::named_enum;
+use crate::units::{Amount, LARGEST};
 use crate::{Control, Error, Network, Result};
 
 named_enum! {
-    /// An algorithm.
+    /// An algorithm. Both are exact, and give the same facility.
     pub enum Method ("subtree method") {
-        /// The `contraction` method.
+        /// Median search on a tree that shrinks, in O(n) time.
         #[default]
         Contraction = "contraction",
-        /// The `median-search` method.
+        /// Median search on the whole tree, in O(n log n) time.
         MedianSearch = "median-search",
     }
-}
-
-/// What to solve, and how.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The algorithm.
-    pub method: Method,
-    /// The most that the facility may cost.
-    pub budget: f64,
-    /// Make the farthest distance as great as possible.
-    pub maximize: bool,
-    /// Let the facility end partway along edges.
-    pub partial_edges: bool,
-    /// The tree of the network to solve on.
-    pub tree: Tree,
-    /// The id of the node that [`Tree::ShortestPath`] grows from.
-    pub tree_root: Option<String>,
-}
-
-pub(super) fn check(_: &Network, _: &Options) -> Result<()> {
-    Err(Error::internal("the subtree problem has no solver yet"))
-}
-
-pub(super) fn solve(_: &Network, _: &Options, _: &Control) -> Result<Solution> {
-    Err(Error::internal("the subtree problem has no solver yet"))
 }
 
 named_enum! {
@@ -47,9 +61,66 @@ named_enum! {
         /// The network itself, which must be a tree.
         #[default]
         Given = "given",
-        /// The tree of least total length.
+        /// The tree of least total length, counting both directions.
         MinimumSpanning = "minimum-spanning",
         /// The shortest routes from one node.
         ShortestPath = "shortest-path",
     }
+}
+
+/// What to solve, and how.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm. Maximising needs no search, and ignores it.
+    pub method: Method,
+    /// The most that the facility may cost.
+    pub budget: f64,
+    /// Make the farthest distance as great as possible.
+    pub maximize: bool,
+    /// Let the facility end partway along edges, at that share of their cost and length.
+    pub partial_edges: bool,
+    /// The tree of the network to solve on.
+    pub tree: Tree,
+    /// The id of the node that [`Tree::ShortestPath`] grows from. By default, a central one.
+    pub tree_root: Option<String>,
+}
+
+/// Checked input.
+struct Instance {
+    edges: Vec<TreeEdge>,
+    tree: RootedTree,
+    budget: Amount,
+    note: Option<String>,
+}
+
+impl Instance {
+    fn read(network: &Network, options: &Options) -> Result<Self> {
+        let budget = Amount::new(options.budget).ok_or_else(|| {
+            let budget = options.budget;
+            Error::invalid(format!("the budget is {budget:e}, and must be within ±{LARGEST:e}"))
+        })?;
+        let (edges, note) = spanning::choose(network, options)?;
+        let tree = RootedTree::new(network.nodes().len(), &edges)
+            .ok_or_else(|| spanning::why_no_tree(network, &edges))?;
+        Ok(Self { edges, tree, budget, note })
+    }
+}
+
+pub(super) fn check(network: &Network, options: &Options) -> Result<()> {
+    Instance::read(network, options).map(drop)
+}
+
+pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> Result<Solution> {
+    let Instance { edges, tree, budget, note } = Instance::read(network, options)?;
+    control.out_of_time()?;
+    let mut solution = match options.maximize {
+        true => maximize::solve(&tree, budget, options.partial_edges)?,
+        false => search::solve(&tree, budget, options, control)?,
+    };
+    drop(tree);
+    control.out_of_time()?;
+    verify::verify(network.nodes().len(), &edges, budget, &solution)?;
+    solution.notes.extend(note);
+    Ok(solution)
 }
