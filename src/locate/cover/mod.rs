@@ -1,22 +1,63 @@
-//! The cover problem.
+//! The fewest, or cheapest, facilities from which every node can draw its demand.
+//!
+//! **Problem.** Edges have capacities and nodes have demands. A *cover* is a non-empty set of nodes
+//! from which each other node, taken alone, can draw a flow of its demand. A set of nodes is
+//! *deficient* if the edges that leave it carry less than its greatest demand, or if it holds every
+//! node. The covers are exactly the sets that meet every deficient set.
+//!
+//! **Idea.** Start with a facility everywhere, and drop each that can be spared, from the least
+//! demand up. In that order a facility can be spared just when its own node can draw its demand
+//! from the rest, which one flow decides. Each that stays leaves a deficient set behind. These sets
+//! are disjoint, so no cover is smaller.
+//!
+//! With setup costs the problem is NP-hard. The paper proposes dropping facilities in order of
+//! demand over cost. The exact method solves its integer program, adding deficient sets as needed.
+//!
+//! **Cost.** n flows, against the n² of the earlier algorithm. Each stops at the demand and so
+//! stays near its node: on a road network the whole takes near-linear time.
+//!
+//! Koji Arata, Satoru Iwata, Kazuhisa Makino and Satoru Fujishige, ネットワーク上の被覆型施設配置問題
+//! (A covering facility location problem on networks).
+//!
+//! ```
+//! use hinan::locate::{Problem, cover};
+//!
+//! let mains = hinan::import::read_network("examples/locate/cover.json")?;
+//! let problem = Problem::Cover(cover::Options::default());
+//! let solution = problem.solve(&mains, &hinan::Control::default())?;
+//! assert_eq!((solution.nodes.len(), solution.deficient_sets.len()), (2, 2));
+//! # Ok::<(), hinan::Error>(())
+//! ```
 
+mod cuts;
+mod flow;
+mod greedy;
+mod hitting;
+mod instance;
+mod needs;
+#[cfg(test)]
+mod tests;
+mod verify;
+
+use self::instance::Instance;
 use super::Solution;
 use super::named::named_enum;
-use crate::{Control, Error, Network, Result};
+use crate::units::Amount;
+use crate::{Control, Network, NodeId, Result};
 
 named_enum! {
-    /// An algorithm.
+    /// An algorithm. Each gives a cover and a bound, for either objective.
     pub enum Method ("cover method") {
-        /// The `auto` method.
+        /// `greedy` for the fewest facilities, and `cuts` for the cheapest.
         #[default]
         Auto = "auto",
-        /// The `greedy` method.
+        /// The paper's algorithm, with one flow per node. Exact for the fewest.
         Greedy = "greedy",
-        /// The `tamura` method.
+        /// The earlier algorithm of Tamura and others: the same answer from n² flows.
         Tamura = "tamura",
-        /// The `ratio` method.
+        /// The paper's heuristic for the cheapest, which goes by demand over cost.
         Ratio = "ratio",
-        /// The `cuts` method.
+        /// An integer program that gains violated cuts. Exact for the cheapest.
         Cuts = "cuts",
     }
 }
@@ -31,10 +72,52 @@ pub struct Options {
     pub min_cost: bool,
 }
 
-pub(super) fn check(_: &Network, _: &Options) -> Result<()> {
-    Err(Error::internal("the cover problem has no solver yet"))
+/// A cover, and what is known of the best.
+struct Cover {
+    /// Whether each node is a facility.
+    chosen: Vec<bool>,
+    bound: Amount,
+    /// Disjoint deficient sets whose cheapest nodes add up to the bound, if there are such.
+    deficient_sets: Vec<Vec<NodeId>>,
 }
 
-pub(super) fn solve(_: &Network, _: &Options, _: &Control) -> Result<Solution> {
-    Err(Error::internal("the cover problem has no solver yet"))
+pub(super) fn check(network: &Network, options: &Options) -> Result<()> {
+    Instance::read(network, options.min_cost).map(drop)
+}
+
+pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> Result<Solution> {
+    let instance = Instance::read(network, options.min_cost)?;
+    let method = match options.method {
+        Method::Auto if options.min_cost => Method::Cuts,
+        Method::Auto => Method::Greedy,
+        named => named,
+    };
+    let Cover { chosen, bound, deficient_sets } = match method {
+        _ if instance.demands.iter().all(|&demand| demand == Amount::ZERO) => any_node(&instance),
+        Method::Auto | Method::Greedy => greedy::with_one_flow(&instance, control)?,
+        Method::Tamura => greedy::with_every_flow(&instance, control)?,
+        Method::Ratio => needs::by_ratio(&instance, control)?,
+        Method::Cuts => cuts::solve(&instance, control)?,
+    };
+    let value = instance.cost_of(&chosen);
+    let solution = Solution {
+        value: Some(value.to_f64()),
+        bound: Some(bound.to_f64()),
+        optimal: value == bound,
+        nodes: instance.nodes().filter(|node| chosen[node.index()]).collect(),
+        deficient_sets,
+        method: method.name(),
+        ..Solution::default()
+    };
+    verify::verify(&instance, &solution, control)?;
+    Ok(solution)
+}
+
+/// With no demand, the only deficient set is the whole network. Any demand makes that set
+/// deficient by its capacity too, so the algorithms need no such special case.
+fn any_node(instance: &Instance) -> Cover {
+    let everything: Vec<_> = instance.nodes().collect();
+    let cheapest = instance.cheapest(&everything);
+    let chosen = instance.nodes().map(|node| node == cheapest).collect();
+    Cover { chosen, bound: instance.cost(cheapest), deficient_sets: vec![everything] }
 }

@@ -1,0 +1,160 @@
+//! Flows that stop at the demand, and take time only for the part of the network that they search.
+//!
+//! Edges are undirected, so a node draws its demand by sending it out to the nearest sources.
+
+use super::instance::Instance;
+use crate::units::Amount;
+use crate::{Control, NodeId, Result};
+
+/// Reusable space for one flow at a time.
+pub(super) struct Flow<'a> {
+    instance: &'a Instance,
+    control: &'a Control,
+    /// The residual capacity of each arc.
+    spare: Vec<Amount>,
+    /// The pipes that have carried flow, each once, and whether each pipe is among them.
+    used: Vec<u32>,
+    is_used: Vec<bool>,
+    /// The latest search tree, and whether each node is in it.
+    visits: Vec<Visit>,
+    is_visited: Vec<bool>,
+    sources: Vec<NodeId>,
+    shortfall: Amount,
+}
+
+#[derive(Clone, Copy)]
+struct Visit {
+    node: NodeId,
+    /// The visit before it, and the arc from there. They mean nothing for the first.
+    from: u32,
+    arc: u32,
+}
+
+impl<'a> Flow<'a> {
+    pub(super) fn new(instance: &'a Instance, control: &'a Control) -> Self {
+        Self {
+            instance,
+            control,
+            spare: instance.pipes.iter().flat_map(|pipe| [pipe.capacity; 2]).collect(),
+            used: Vec::new(),
+            is_used: vec![false; instance.pipes.len()],
+            visits: Vec::new(),
+            is_visited: vec![false; instance.len()],
+            sources: Vec::new(),
+            shortfall: Amount::ZERO,
+        }
+    }
+
+    /// Whether `node` can draw its demand from the other nodes that are sources.
+    pub(super) fn draw(
+        &mut self,
+        node: NodeId,
+        is_source: impl Fn(NodeId) -> bool,
+    ) -> Result<bool> {
+        for pipe in self.used.drain(..).map(|pipe| pipe as usize) {
+            self.spare[2 * pipe..][..2].fill(self.instance.pipes[pipe].capacity);
+            self.is_used[pipe] = false;
+        }
+        self.sources.clear();
+        self.shortfall = self.instance.demand(node);
+        while self.shortfall > Amount::ZERO {
+            if self.control.is_cancelled() {
+                self.control.check()?;
+            }
+            match self.search(node, self.shortfall, &is_source) {
+                Amount::ZERO => return Ok(false),
+                sent => self.shortfall -= sent,
+            }
+        }
+        Ok(true)
+    }
+
+    /// How much of the demand the last draw left unmet.
+    pub(super) fn shortfall(&self) -> Amount {
+        self.shortfall
+    }
+
+    /// After a draw that failed: the node's side of the minimum cut nearest to it.
+    pub(super) fn deficient_set(&self) -> Vec<NodeId> {
+        self.visits.iter().map(|visit| visit.node).collect()
+    }
+
+    /// The sources that the last draw used, perhaps with repeats.
+    pub(super) fn sources(&self) -> &[NodeId] {
+        &self.sources
+    }
+
+    /// Each pipe of the last draw, with what it sends from its first end to its second.
+    pub(super) fn sent(&self) -> impl Iterator<Item = (usize, Amount)> + Clone {
+        let pipes = self.used.iter().map(|&pipe| pipe as usize);
+        pipes.map(|pipe| (pipe, self.instance.pipes[pipe].capacity - self.spare[2 * pipe]))
+    }
+
+    /// Searches breadth first, and sends up to `wanted` to the sources that it meets.
+    ///
+    /// Starting afresh after each path would rescan a hub once per neighbour, and searching on
+    /// behind a full arc could cross the whole network. So it gives up when it has gone as long
+    /// without sending anything as it had taken to send the last.
+    fn search(
+        &mut self,
+        node: NodeId,
+        wanted: Amount,
+        is_source: impl Fn(NodeId) -> bool,
+    ) -> Amount {
+        for visit in self.visits.drain(..) {
+            self.is_visited[visit.node.index()] = false;
+        }
+        self.visit(Visit { node, from: 0, arc: 0 });
+        let (mut sent, mut work, mut patience) = (Amount::ZERO, 0, usize::MAX);
+        let mut from = 0;
+        while let Some(&Visit { node: tail, .. }) = self.visits.get(from as usize) {
+            for arc in &self.instance.arcs[tail.index()] {
+                work += 1;
+                if self.is_visited[arc.head.index()] || self.spare[arc.id as usize] == Amount::ZERO
+                {
+                    continue;
+                }
+                let step = Visit { node: arc.head, from, arc: arc.id };
+                if !is_source(arc.head) {
+                    self.visit(step);
+                    continue;
+                }
+                let more = self.augment(step, wanted - sent);
+                if more > Amount::ZERO {
+                    (sent, patience) = (sent + more, 2 * work);
+                }
+                if sent == wanted || work > patience {
+                    return sent;
+                }
+            }
+            if work > patience {
+                break;
+            }
+            from += 1;
+        }
+        sent
+    }
+
+    fn visit(&mut self, visit: Visit) {
+        self.is_visited[visit.node.index()] = true;
+        self.visits.push(visit);
+    }
+
+    /// Sends what it can, up to `most`, along the search tree and then by `last` to a source.
+    fn augment(&mut self, last: Visit, most: Amount) -> Amount {
+        let before = |visit: &Visit| (visit.from != 0).then(|| self.visits[visit.from as usize]);
+        let path = std::iter::successors(Some(last), before).map(|visit| visit.arc as usize);
+        let amount = path.clone().map(|arc| self.spare[arc]).fold(most, Ord::min);
+        if amount > Amount::ZERO {
+            for arc in path {
+                self.spare[arc] -= amount;
+                self.spare[arc ^ 1] += amount;
+                if !std::mem::replace(&mut self.is_used[arc / 2], true) {
+                    self.used.push(arc as u32 / 2);
+                }
+            }
+            self.sources.push(last.node);
+        }
+        amount
+    }
+}
