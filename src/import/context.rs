@@ -87,6 +87,10 @@ impl<'a> Context<'a> {
 
 /// A header as [`Field::headers`] would spell it: whole, and without a unit in brackets.
 pub(super) fn spellings(header: &str) -> [String; 2] {
+    if header.contains([';', '\t', '|']) {
+        // These are several headers, split at the wrong delimiter.
+        return Default::default();
+    }
     let header = plain(header);
     let before_unit = header.split(['(', '[', '【']).next().unwrap_or_default();
     [&*header, before_unit].map(|text| text.chars().filter(|c| c.is_alphanumeric()).collect())

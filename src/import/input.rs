@@ -121,10 +121,14 @@ impl<'a> Content<'a> {
         let begins = |word: &str| {
             start.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
         };
-        let list = start.strip_prefix('[').map(str::trim_start);
+        // JSON in a list or under a comment is not read, but is best refused as JSON.
+        let wrapped = ["[", "//", "/*", "```"].into_iter().any(begins)
+            && start
+                .trim_end_matches(|c: char| c.is_whitespace() || c == '`')
+                .ends_with(['}', ']']);
         if start.is_empty() {
             Err(Error::invalid("the file is empty"))
-        } else if begins("{") || list.is_some_and(|list| list.starts_with(['{', '[', ']', '"'])) {
+        } else if begins("{") || begins("[[") || wrapped {
             Ok(Self::Json(text))
         } else if ["<?", "<!", "<osm", "<graphml"].into_iter().any(begins) {
             Ok(Self::Xml(text))

@@ -31,6 +31,9 @@ pub fn read_plan(plan: impl Into<Input>, options: &Options) -> Result<Vec<(Strin
         Content::Json(text) => from_json(text),
         _ => from_table(Table::read(&content, &input.name(), &PLAN, &mut Context::new(options))?),
     })?;
+    if plan.is_empty() {
+        return Err(Error::invalid("it assigns no node").at(input.name()));
+    }
     Ok(plan.into_iter().collect())
 }
 

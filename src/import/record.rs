@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::context::quoted;
 use super::field::Field;
 use super::number::{Number, plain};
@@ -25,7 +27,7 @@ impl Cell<'_> {
     /// A cell that someone typed, so that spaces around it mean nothing.
     pub(super) fn typed(text: &str) -> Cell<'static> {
         let text =
-            text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}\x1a".contains(c));
+            text.trim_matches(|c: char| c.is_whitespace() || "\u{feff}\u{200b}\x1a\0".contains(c));
         // An apostrophe keeps a spreadsheet from running the cell as a formula.
         let guarded = text.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS));
         match guarded.unwrap_or(text) {
@@ -150,7 +152,11 @@ impl<'a> Record<'a> {
         let node = || -> Result<Node> {
             Ok(Node {
                 id: id.to_string(),
-                name: self.get(Field::Name).text().map(Cow::into_owned),
+                name: self
+                    .get(Field::Name)
+                    .text()
+                    .filter(|name| !name.is_empty())
+                    .map(String::from),
                 position: self.position()?,
                 population: self.number(Field::Population)?,
                 shelter: self.flag(Field::Shelter)?,
@@ -186,12 +192,19 @@ impl<'a> Record<'a> {
     }
 }
 
-/// The node with this id, or with the id that it was before a spreadsheet wrote it as `12.0` or a
-/// Japanese keyboard as `１２`.
 pub(super) fn find(nodes: &NetworkBuilder, id: &str) -> Result<NodeId> {
-    let as_number = || nodes.find(&whole_number(id)?.to_string());
-    let node = nodes.find(id).or_else(as_number);
+    let node = nodes.find(id).or_else(|| find_respelled(nodes, id));
     node.ok_or_else(|| Error::invalid(format!("unknown node {}", quoted(id))))
+}
+
+/// A spreadsheet writes 12 as `12.0`, a Japanese keyboard as `１２`, and a Mac `ö` as two characters.
+#[cold]
+fn find_respelled(nodes: &NetworkBuilder, id: &str) -> Option<NodeId> {
+    let number = whole_number(id).map(|number| number.to_string());
+    number
+        .into_iter()
+        .chain([id.nfc().collect(), id.nfd().collect()])
+        .find_map(|id| nodes.find(&id))
 }
 
 pub(super) fn whole_number(id: &str) -> Option<i64> {

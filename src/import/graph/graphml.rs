@@ -8,6 +8,7 @@ use super::{Row, add};
 use crate::import::context::{Context, quoted};
 use crate::import::field::Field;
 use crate::import::geometry::SHORTEST;
+use crate::import::limits;
 use crate::import::record::{Cell, Record};
 use crate::import::streets::OSM_CREDIT;
 use crate::import::xml::{Document, Step, Tag};
@@ -57,7 +58,8 @@ struct File {
     keys: Vec<Key>,
     key_by_id: HashMap<String, usize>,
     defaults: Vec<(Row, Field, Cell<'static>)>,
-    directed: bool,
+    /// `None` until the first graph opens.
+    directed: Option<bool>,
     from_osm: bool,
     /// The elements that are open, the innermost last, and the key of the open `data`.
     open: Vec<Element>,
@@ -71,6 +73,9 @@ struct File {
 impl File {
     fn open(&mut self, name: &str, tag: &Tag, line: usize, context: &mut Context) -> Result<()> {
         match name {
+            "key" if self.keys.len() == limits::COLUMNS => {
+                return Err(limits::passed(limits::COLUMNS, "keys"));
+            }
             "key" => {
                 let [id, name, domain] = tag.get(["id", "attr.name", "for"])?;
                 let id = id.unwrap_or_default().into_owned();
@@ -79,8 +84,8 @@ impl File {
                 self.key_by_id.insert(id, self.keys.len());
                 self.keys.push(Key { name, domain, ..Key::default() });
             }
-            "graph" if self.open.is_empty() && self.builder.nodes.is_empty() => {
-                self.directed = tag.get(["edgedefault"])?[0].as_deref() == Some("directed");
+            "graph" if self.directed.is_none() => {
+                self.directed = Some(tag.get(["edgedefault"])?[0].as_deref() == Some("directed"));
                 self.match_keys(Row::Node, context)?;
                 self.match_keys(Row::Edge, context)?;
             }
@@ -187,7 +192,11 @@ impl File {
         if let (Some((source, target)), Ok(length)) =
             (self.ends(&element), element.record.number(Field::Length))
         {
-            if self.directed && self.is_way_back(source, target, length) {
+            // Arcs that say more than their length may differ by direction, so both are kept.
+            let plain = [Field::Cost, Field::Capacity]
+                .iter()
+                .all(|&field| element.record.get(field).is_empty());
+            if self.directed == Some(true) && plain && self.is_way_back(source, target, length) {
                 return Ok(());
             }
             if self.from_osm && length == Some(0.0) {

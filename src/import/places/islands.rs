@@ -5,7 +5,7 @@ use std::fmt;
 
 use petgraph::unionfind::UnionFind;
 
-use super::refuse_or_note;
+use super::{refuse_or_note, total};
 use crate::import::context::{Context, counted, quoted};
 use crate::units::People;
 use crate::{ErrorKind, NetworkBuilder, Node, NodeId, Result};
@@ -84,11 +84,6 @@ impl Islands {
         }
         Ok(())
     }
-}
-
-/// The sum, which stops at the largest quantity instead of overflowing.
-pub(super) fn total(people: impl Iterator<Item = People>) -> People {
-    People(people.fold(0, |sum, more| more.0.saturating_add(sum)))
 }
 
 struct Island<'a> {

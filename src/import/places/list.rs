@@ -2,12 +2,13 @@
 
 use std::fmt;
 
+use super::total;
 use crate::import::context::{Context, quoted};
 use crate::import::field::Field::{self, *};
 use crate::import::number::{has_digits, leading_count, plain};
 use crate::import::record::{Cell, Record};
 use crate::import::table::{Schema, Table};
-use crate::import::{Input, geometry};
+use crate::import::{Input, geometry, limits};
 use crate::network::RowKind;
 use crate::units::People;
 use crate::{Error, Position, Result};
@@ -30,6 +31,8 @@ const POPULATION: Schema = Schema {
 
 pub(super) enum Location {
     Node(String),
+    /// An `id` that is taken as a node's, for want of any other location.
+    Id(String),
     At(Position),
     Unknown,
 }
@@ -111,7 +114,7 @@ impl List {
     /// The ids of the nodes that rows name.
     pub(in crate::import) fn node_ids(&self) -> impl Iterator<Item = &str> {
         self.places.iter().filter_map(|place| match &place.location {
-            Location::Node(id) => Some(id.as_str()),
+            Location::Node(id) | Location::Id(id) => Some(id.as_str()),
             _ => None,
         })
     }
@@ -149,6 +152,14 @@ impl List {
             }
             places.push(place);
         }
+        if People::new(total(places.iter().filter_map(|place| place.people)).to_f64()).is_none() {
+            return Err(limits::passed("1e12", "people"));
+        }
+        if !located {
+            context
+                .notes
+                .push(format!("{file}: it has no coordinates, so its ids are taken as nodes"));
+        }
         let (name, default) = (amount.name(), if amount == Capacity { "no limit" } else { "0" });
         context.note_each(file, format_args!("a missing {name} is taken as {default}"), &blank);
         context.note_each(file, format_args!("a {name} is read from words"), &worded);
@@ -158,7 +169,7 @@ impl List {
 
 fn location(record: &Record, node: Field) -> Result<Location> {
     if let Some(id) = record.get(node).text() {
-        return Ok(Location::Node(id.into_owned()));
+        return Ok(if node == Id { Location::Id(id.into()) } else { Location::Node(id.into()) });
     }
     Ok(record
         .position()?

@@ -16,7 +16,7 @@ use super::context::{Context, counted, quoted, some_of};
 use super::{geometry, record};
 use crate::units::People;
 use crate::{Error, ErrorKind, NetworkBuilder, NodeId, Position, Result};
-use islands::{Islands, total};
+use islands::Islands;
 use list::{Location, Place};
 use snap::Snapper;
 
@@ -98,6 +98,13 @@ impl<'a> Placed<'a> {
                 Location::Unknown => placed.nowhere.push(place),
                 Location::Node(ref id) => {
                     let node = record::find(network, id).map_err(here)?;
+                    placed.at.entry(node).or_default().push(place);
+                }
+                Location::Id(ref id) => {
+                    let hint = "if the rows have coordinates, name them with --column lat=HEADER \
+                                and --column lon=HEADER";
+                    let unknown = |error| here(Error::invalid(format!("{error}; {hint}")));
+                    let node = record::find(network, id).map_err(unknown)?;
                     placed.at.entry(node).or_default().push(place);
                 }
                 Location::At(at) => match snap(snapper(), at, reach, context).map_err(here)? {
@@ -183,6 +190,11 @@ impl<'a> Placed<'a> {
         self.list.credit.iter().for_each(|credit| network.add_credit(credit));
         Ok(())
     }
+}
+
+/// The sum, which stops at the largest quantity instead of overflowing.
+fn total(people: impl Iterator<Item = People>) -> People {
+    People(people.fold(0, |sum, more| more.0.saturating_add(sum)))
 }
 
 fn people_in<'a>(places: impl Iterator<Item = &'a Place>) -> People {

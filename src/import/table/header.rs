@@ -25,16 +25,17 @@ pub(super) struct Header {
     pub(super) cells: Vec<Cell<'static>>,
     pub(super) columns: Vec<(Field, usize)>,
     pub(super) credit: Option<String>,
-    /// The columns of the first of [`Schema::one_of`] that the table has.
-    keys: Vec<usize>,
 }
 
 impl Header {
-    /// Whether the row has the cells that say what it is about, and so is no remark.
-    pub(super) fn is_filled_by(&self, row: &Row) -> bool {
-        let filled = |&column: &usize| row.cells.get(column).is_some_and(|cell| !cell.is_empty());
-        // A lone id column is also where the word "Total" goes.
-        self.keys.len() > 1 && self.keys.iter().all(filled)
+    /// Whether the row links two ids, as an edge or an assignment does. Then it is data, even if
+    /// a node is called `total`.
+    pub(super) fn has_pair_of_ids(&self, row: &Row) -> bool {
+        let filled = |fields: &[Field]| {
+            let mut columns = self.columns.iter().filter(|(field, _)| fields.contains(field));
+            columns.any(|&(_, column)| row.cells.get(column).is_some_and(|cell| !cell.is_empty()))
+        };
+        filled(&[Field::Source, Field::Node, Field::Id]) && filled(&[Field::Target, Field::Shelter])
     }
 }
 
@@ -72,7 +73,7 @@ impl<'a, 'o> Search<'a, 'o> {
         let fields = self.schema.by_position;
         let widths = rows.map(|row| row.map_or(usize::MAX, |row| row.filled().count()));
         let columns = fields.iter().copied().zip(0..).collect();
-        let header = Header { cells: Vec::new(), columns, credit: None, keys: vec![0, 1] };
+        let header = Header { cells: Vec::new(), columns, credit: None };
         (!fields.is_empty() && widths.max() == Some(fields.len())).then_some(header)
     }
 
@@ -80,12 +81,9 @@ impl<'a, 'o> Search<'a, 'o> {
         let names: Vec<String> =
             row.cells.iter().map(|cell| cell.text().unwrap_or_default().into()).collect();
         let columns = self.context.columns(self.schema.fields, &names)?;
-        let column =
-            |field: &Field| columns.iter().find(|(has, _)| has == field).map(|&(_, at)| at);
-        let keys = self.schema.one_of.iter().find_map(|set| set.iter().map(column).collect());
-        if let Some(keys) = keys.filter(|_| self.schema.all_of.iter().all(|f| column(f).is_some()))
-        {
-            return Ok(Some(Header { cells: row.cells.clone(), columns, credit: None, keys }));
+        let has = |set: &[Field]| set.iter().all(|field| columns.iter().any(|(f, _)| f == field));
+        if has(self.schema.all_of) && self.schema.one_of.iter().any(|set| has(set)) {
+            return Ok(Some(Header { cells: row.cells.clone(), columns, credit: None }));
         }
         let names: Vec<_> = names.into_iter().filter(|name| !name.is_empty()).collect();
         if (columns.len(), names.len()) > (self.nearest.1.len(), self.nearest.0.len()) {

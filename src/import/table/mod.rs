@@ -8,6 +8,8 @@ mod xlsx;
 
 use std::borrow::Cow;
 
+use itertools::Itertools;
+
 pub(super) use header::Schema;
 
 use super::context::{Context, quoted};
@@ -32,14 +34,26 @@ impl Row {
         self.cells.iter().filter_map(Cell::text)
     }
 
-    /// Whether the row is about the table, as a total or a footnote is, and not one of its items.
-    fn is_remark(&self) -> bool {
-        let mut words = self.filled();
-        let first = words.next().map(|text| plain(&text)).unwrap_or_default();
+    fn is_total(&self) -> bool {
         let totals =
             ["total", "totals", "sum", "grand total", "合計", "総計", "小計", "計", "総数"];
-        let footnote = first.starts_with(['#', '*', '※', '注']) || first.contains([':', ' ']);
-        totals.contains(&first.trim_end_matches(':')) || footnote && words.next().is_none()
+        self.filled()
+            .next()
+            .is_some_and(|text| totals.contains(&plain(&text).trim_end_matches(':')))
+    }
+
+    /// Whether the row is one cell that reads as a note, and not as a name.
+    fn is_footnote(&self) -> bool {
+        self.filled().exactly_one().is_ok_and(|text| {
+            let marked = text.starts_with(['#', '*', '※', '注', '`']) || text.contains(": ");
+            marked || text.contains(['：', '。']) || text.split_whitespace().count() > 4
+        })
+    }
+
+    fn is_units(&self) -> bool {
+        let units =
+            ["-", "m", "metres", "meters", "°", "deg", "degrees", "people", "persons", "人", "度"];
+        self.filled().all(|text| units.contains(&plain(&text).trim_matches(['(', ')', '[', ']'])))
     }
 }
 
@@ -76,7 +90,7 @@ impl Table {
             return Err(Error::invalid("it has no rows below its header"));
         }
         table.read_numbers(context.options.decimal, usual)?;
-        context.note_each(file, "totals and footnotes are left out", &table.remarks);
+        context.note_each(file, "rows of totals, units or notes are skipped", &table.remarks);
         Ok(table)
     }
 
@@ -105,7 +119,9 @@ impl Table {
         if row.cells.iter().all(Cell::is_empty) || row.cells == header.cells {
             return;
         }
-        if !header.is_filled_by(&row) && row.is_remark() {
+        let title = || !self.has_header && row.filled().count() == 1;
+        let leads_in = self.row_numbers.is_empty() && (row.is_units() || title());
+        if !header.has_pair_of_ids(&row) && (leads_in || row.is_total() || row.is_footnote()) {
             let text = row.filled().next().unwrap_or_default();
             self.remarks.push(format!("{} ({})", self.kind.name(row.number), quoted(&text)));
             return;

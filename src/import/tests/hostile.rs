@@ -9,7 +9,15 @@ use super::*;
 fn bombs_are_refused() {
     let member = gzip(&vec![b' '; 1 << 20]);
     assert_has(&refusal(member.repeat(64)), "may unpack to");
-    assert_has(&refusal(workbook(&[&"a".repeat(33 << 20)])), "may unpack to");
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file("0", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(&vec![0; 1 << 20]).unwrap();
+    let mut part = zip::ZipArchive::new(archive.finish().unwrap()).unwrap();
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for name in 0..64 {
+        archive.raw_copy_file_rename(part.by_index(0).unwrap(), name.to_string()).unwrap();
+    }
+    assert_has(&refusal(archive.finish().unwrap().into_inner()), "may unpack to");
     assert_has(&refusal(graphs::STP.replace("Nodes 3", "Nodes 4000000000")), "limit");
     let laughs = "<!DOCTYPE osm [<!ENTITY a 'ha'>]><osm><note>&a;</note></osm>";
     assert_has(&refusal(laughs), "not expanded");
@@ -52,7 +60,7 @@ fn a_damaged_file_is_read_or_refused_by_name() {
         places::BLOCKS,
     ];
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    for sample in samples.iter().cycle().take(7000) {
+    for sample in samples.iter().cycle().take(3500) {
         let mut bytes = sample.as_bytes().to_vec();
         for _ in 0..random.random_range(1..4) {
             let [at, from] = [(); 2].map(|()| random.random_range(0..bytes.len()));

@@ -101,3 +101,15 @@ fn a_polygon_is_placed_by_a_point_inside_it() {
     let wkt = "WKT,population\n\"POLYGON ((24.909 60.169, 24.911 60.169, 24.91 60.171, 24.909 60.169))\",3";
     assert_eq!(populations(&town(&people(wkt)).unwrap().network), [0.0, 3.0, 0.0]);
 }
+
+#[test]
+fn a_malformed_polygon_is_still_placed() {
+    for ring in [
+        "24.91 60.17",
+        "24.91 60.17, 24.911 60.17, 24.91 60.17",
+        "24.909 60.169, 24.911 60.171, 24.911 60.169, 24.909 60.171",
+    ] {
+        let network = town(&people(&format!("wkt;pop\nPOLYGON (({ring}));3"))).unwrap().network;
+        assert_eq!(populations(&network), [0.0, 3.0, 0.0], "{ring}");
+    }
+}

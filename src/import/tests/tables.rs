@@ -21,14 +21,16 @@ fn a_table_as_people_save_it_reads_as_a_clean_one() {
         utf16(CLEAN, u16::to_be_bytes),
         gzip(CLEAN.as_bytes()),
         CLEAN.replace('\n', "\r\n").into(),
+        CLEAN.replace('\n', "\n;").replace(',', ";").replacen("name", "ID (town);name", 1).into(),
         CLEAN.replace('\n', "\r").into(),
         CLEAN.replace('\n', ",,\n,,,\n\n").into(),
         CLEAN.replace(',', " , ").into(),
         CLEAN.replace(',', ";").replace('.', ",").replace("1200", "1.200").into(),
         CLEAN.replace("1200", "\"1,200\"").replace("80", "８０人").into(),
         CLEAN.replace("name,lat,lon,capacity", "NAME,Latitude,LONGITUDE,Capacity (people)").into(),
-        format!("Shelters; 2025, spring\n\n{CLEAN}Total,,,1280\n* As of April\n").into(),
+        format!("Shelters; 2025, spring\n\n{CLEAN}Total,120.34,49.82,1280\n* As of April\n").into(),
         format!("{CLEAN}name,lat,lon,capacity\n").into(),
+        CLEAN.replacen('\n', "\n,°,°,(people)\n", 1).into(),
         workbook(&["About this list", &format!("Shelters\n\n{}", CLEAN.replace(',', "|"))]),
     ];
     let clean = town(&shelters(CLEAN)).unwrap().network;
@@ -107,6 +109,8 @@ fn rows_that_would_be_misread_are_refused_by_line() {
         ("node,capacity (day),capacity (night)\n1,2,3\n", "could be the capacity column"),
         ("lat,lon\n60.17,\n", "line 2: lon is missing"),
         ("lat,lon\n", "no rows"),
+        ("id,pohjoinen,itä\n77,60.17,24.9\n", r#"unknown node "77"; if the rows have coordinates"#),
+        ("node,capacity\n1,9e11\n1,9e11\n", "limit of 1e12 people"),
     ] {
         assert_has(&capacity(&shelters(list)).unwrap_err().to_string(), message);
     }
@@ -117,4 +121,13 @@ fn a_second_sheet_of_the_same_kind_is_reported() {
     let notes =
         town(&shelters(workbook(&["node|capacity\n1|5", "node|capacity\n2|6"]))).unwrap().notes;
     assert_has(&notes[0], r#"not: "Sheet2""#);
+}
+
+#[test]
+fn an_id_is_found_however_it_is_spelled_and_whatever_it_says() {
+    let streets = file("town", "u,v,length\ntotal,Töölö,1\nTöölö,12,1\n12,Main Hall,1\n");
+    let list = shelters("node\nTo\u{308}o\u{308}lo\u{308}\n１２\nMain Hall\n");
+    let network = read(streets, &list).unwrap().network;
+    let found = ["total", "Töölö", "12", "Main Hall"].map(|id| node(&network, id).shelter);
+    assert_eq!(found, [false, true, true, true]);
 }
