@@ -1,12 +1,26 @@
-//! Builds each independent component in the best order that can be found for it.
+//! Builds each independent piece of a family, in the best order that is worth finding for it.
+//!
+//! The search for an order and the build race each other under a budget of states that grows
+//! from round to round. A build that has stalled starts afresh once the search knows an order that
+//! promises to finish sooner. Everything is counted in work, so the result is always the same.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use crate::order::{self, Component};
+use crate::order::{Nets, Search};
 use crate::zdd::{Expansion, Spec, Zdd};
 use crate::{Control, Error, ErrorKind, Result};
 
-/// The most states that one component may take.
+/// The budget of the first round, and the factor from one round to the next.
+const FIRST_BUDGET: u64 = 1 << 23;
+const GROWTH: u64 = 4;
+/// What the search may spend for each state that it expects. A move costs about half a state.
+const MOVES_PER_STATE: f64 = 0.4;
+/// The search has little left to find after this many moves.
+const MOST_MOVES: f64 = (1 << 27) as f64;
+
+/// The most states that one piece may take.
 #[derive(Clone, Copy)]
 pub(crate) struct Limit(pub(crate) u64);
 
@@ -14,7 +28,20 @@ impl Limit {
     pub(crate) const NONE: Self = Self(u64::MAX);
 }
 
-/// One component's diagram, and how it was come by.
+/// Items, at least one, that can be decided in any order and apart from all others.
+pub(super) trait Piece: Sync {
+    /// The number of items. Each is one level.
+    fn len(&self) -> usize;
+
+    fn nets(&self) -> Nets;
+
+    fn spec(&self, order: &[u32], control: &Control) -> Result<impl Spec>;
+
+    /// The most nodes on the frontier at once.
+    fn frontier_width(&self, order: &[u32]) -> usize;
+}
+
+/// One piece's diagram, and how it was come by.
 pub(crate) struct Part {
     pub(crate) zdd: Zdd,
     pub(crate) order: Vec<u32>,
@@ -22,24 +49,100 @@ pub(crate) struct Part {
     pub(crate) states: u64,
 }
 
-pub(super) fn build_all<S: Spec + Send>(
-    components: &[Component],
+pub(super) fn build_all(
+    pieces: &[impl Piece],
     limit: Limit,
     control: &Control,
-    spec: impl Fn(&Component, &[u32]) -> Result<S> + Sync,
 ) -> Result<Vec<Part>> {
-    let build = |component: &Component| {
-        let order = order::search(&component.graph, 1);
-        let spec = spec(component, &order)?;
-        let mut expansion = Expansion::new(&spec, control)?;
-        if !expansion.advance(&spec, limit.0, control)? {
-            return Err(Error::new(
-                ErrorKind::MemoryLimit,
-                "the diagram is too large to build quickly",
-            ));
+    let levels = pieces.iter().map(|piece| piece.len() as u64).sum();
+    let race = Race { limit, control, levels, done: AtomicU64::new(0) };
+    // From inside the pool, handing a level to other threads needs no system call.
+    rayon::scope(|_| pieces.par_iter().map(|piece| race.build(piece)).collect())
+}
+
+struct Race<'a> {
+    limit: Limit,
+    control: &'a Control,
+    /// The levels of all pieces, and those that are expanded.
+    levels: u64,
+    done: AtomicU64,
+}
+
+impl Race<'_> {
+    fn build(&self, piece: &impl Piece) -> Result<Part> {
+        let (mut search, mut budget) = (Search::new(piece.nets()), FIRST_BUDGET.min(self.limit.0));
+        self.improve(&mut search, budget, 1.0)?;
+        loop {
+            let order = search.order().to_vec();
+            let finished =
+                self.run(&piece.spec(&order, self.control)?, &mut search, &mut budget)?;
+            if let Some(expansion) = finished {
+                let (states, frontier_width) = (expansion.states(), piece.frontier_width(&order));
+                return Ok(Part {
+                    zdd: expansion.reduce(self.control)?,
+                    order,
+                    frontier_width,
+                    states,
+                });
+            }
         }
-        let (states, frontier_width) = (expansion.states(), component.graph.frontier_width(&order));
-        Ok(Part { zdd: expansion.reduce(control)?, order, frontier_width, states })
-    };
-    components.par_iter().map(build).collect()
+    }
+
+    /// Expands `spec`, which is in the search's present order, round after round. `None` if a
+    /// better order overtakes it.
+    fn run(
+        &self,
+        spec: &impl Spec,
+        search: &mut Search,
+        budget: &mut u64,
+    ) -> Result<Option<Expansion>> {
+        let (mut expansion, profile) =
+            (Expansion::new(spec, self.control)?, search.profile().to_vec());
+        while !self.advance(&mut expansion, spec, allowance(*budget, search))? {
+            if *budget == self.limit.0 {
+                let message = "the diagram is too large to build quickly";
+                return Err(Error::new(ErrorKind::MemoryLimit, message));
+            }
+            *budget = budget.saturating_mul(GROWTH).min(self.limit.0);
+            let (behind, ahead) = profile.split_at(expansion.depth());
+            let bias = expansion.states() as f64 / behind.iter().sum::<f64>().max(1.0);
+            self.improve(search, *budget, bias)?;
+            if search.estimate() < ahead.iter().sum() {
+                self.done.fetch_sub(expansion.depth() as u64, Relaxed);
+                return Ok(None);
+            }
+        }
+        Ok(Some(expansion))
+    }
+
+    /// `bias` is how many states the build has met for each one that the search expected.
+    fn improve(&self, search: &mut Search, budget: u64, bias: f64) -> Result<()> {
+        self.control.report("ordering", self.done.load(Relaxed), self.levels);
+        let worth = |estimate: f64| {
+            (MOVES_PER_STATE * (estimate * bias).min(budget as f64)).min(MOST_MOVES)
+        };
+        search.improve(worth, self.control)
+    }
+
+    /// Expands levels until all are done, which gives true, or the next would pass `most_states`.
+    fn advance(
+        &self,
+        expansion: &mut Expansion,
+        spec: &impl Spec,
+        most_states: u64,
+    ) -> Result<bool> {
+        while expansion.depth() < spec.levels() {
+            if expansion.states_after_next() > most_states {
+                return Ok(false);
+            }
+            expansion.expand_level(spec, self.control)?;
+            self.control.report("building", self.done.fetch_add(1, Relaxed) + 1, self.levels);
+        }
+        Ok(true)
+    }
+}
+
+/// An order that is unlikely to finish gets only a trial, in case the estimate is far out.
+fn allowance(budget: u64, search: &Search) -> u64 {
+    if search.estimate() > budget as f64 { budget / 8 } else { budget }
 }

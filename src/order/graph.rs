@@ -1,13 +1,12 @@
 //! The graph of what must be decided, with an edge where one decision constrains another.
 
+use super::nets::mark;
 use crate::lists::Lists;
 
 /// A simple undirected graph on the vertices `0..len()`.
 #[derive(Debug, Default)]
 pub(crate) struct Graph {
     around: Lists<u32>,
-    /// The shelters between which each vertex chooses.
-    pub(super) colours: Lists<u32>,
 }
 
 /// A connected part of a graph, with its vertices numbered anew.
@@ -19,23 +18,15 @@ pub(crate) struct Component {
 
 impl Graph {
     /// `links` may repeat, either way round.
-    pub(crate) fn new(
-        colours: Lists<u32>,
-        links: impl Iterator<Item = (u32, u32)> + Clone,
-    ) -> Self {
+    pub(crate) fn new(len: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
         let both_ways = links.flat_map(|(u, v)| [(u as usize, v), (v as usize, u)]);
-        let mut repeated = Lists::grouped(colours.len(), both_ways);
-        let mut around = Lists::with_capacity(colours.len(), repeated.items().len());
-        for vertex in 0..colours.len() {
+        let mut repeated = Lists::grouped(len, both_ways);
+        let mut around = Lists::with_capacity(len, repeated.items().len());
+        for vertex in 0..len {
             repeated[vertex].sort_unstable();
             around.push(repeated[vertex].chunk_by(|a, b| a == b).map(|run| run[0]));
         }
-        Self { around, colours }
-    }
-
-    /// A graph whose vertices are all alike.
-    pub(crate) fn plain(len: usize, links: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        Self::new((0..len).map(|_| []).collect(), links)
+        Self { around }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -51,15 +42,10 @@ impl Graph {
         seen[start as usize] = true;
         let (mut found, mut next) = (vec![start], 0);
         while let Some(&vertex) = found.get(next) {
-            let unseen = |other: &&u32| !std::mem::replace(&mut seen[**other as usize], true);
-            found.extend(self.around(vertex).iter().filter(unseen));
+            found.extend(self.around(vertex).iter().filter(|&&other| mark(seen, other)));
             next += 1;
         }
         found
-    }
-
-    pub(super) fn farthest_from(&self, start: u32) -> u32 {
-        self.breadth_first(start, &mut vec![false; self.len()]).pop().unwrap_or(start)
     }
 
     pub(crate) fn components(&self) -> Vec<Component> {
@@ -73,11 +59,7 @@ impl Graph {
             (0..).zip(&members).for_each(|(new, &old)| renumbered[old as usize] = new);
             let around =
                 |&old: &u32| self.around(old).iter().map(|&other| renumbered[other as usize]);
-            let colours = |&old: &u32| self.colours[old as usize].iter().copied();
-            let graph = Self {
-                around: members.iter().map(around).collect(),
-                colours: members.iter().map(colours).collect(),
-            };
+            let graph = Self { around: members.iter().map(around).collect() };
             components.push(Component { members, graph });
         }
         components

@@ -1,10 +1,17 @@
-//! Orders the vertices of a graph so that the frontier between decided and undecided stays small.
+//! Finds an order of decisions in which few states arise. Nothing matters more to a build.
 
 mod beam;
 mod graph;
+mod nets;
+mod search;
 
 pub(crate) use graph::{Component, Graph, positions};
+pub(crate) use nets::{Growth, Net, Nets};
+pub(crate) use search::Search;
 
-pub(crate) fn search(graph: &Graph, width: usize) -> Vec<u32> {
-    beam::search(graph, &[graph.farthest_from(graph.farthest_from(0))], width)
+/// A random-looking number for an item. The XOR of these stands for a set of items (SplitMix64).
+fn token(item: u32) -> u64 {
+    let mixed = (u64::from(item) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB)
 }

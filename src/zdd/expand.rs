@@ -40,7 +40,7 @@ pub(super) struct Level {
     pub(super) blocks: Vec<Arcs>,
 }
 
-/// A build in progress, which can be paused so that several variable orders may race.
+/// A build in progress, which can be paused while a better variable order is sought.
 pub(crate) struct Expansion {
     pub(super) levels: Vec<Level>,
     /// The states of the first level that is not yet expanded, in blocks.
@@ -70,7 +70,7 @@ impl Expansion {
     /// Builds the whole of `spec`.
     pub(crate) fn build(spec: &impl Spec, control: &Control) -> Result<Zdd> {
         let mut expansion = Self::new(spec, control)?;
-        expansion.advance(spec, u64::MAX, control)?;
+        (0..spec.levels()).try_for_each(|_| expansion.expand_level(spec, control))?;
         expansion.reduce(control)
     }
 
@@ -84,24 +84,12 @@ impl Expansion {
         self.states
     }
 
-    /// Expands levels until all are done, which gives true, or the next would pass `most_states`.
-    pub(crate) fn advance(
-        &mut self,
-        spec: &impl Spec,
-        most_states: u64,
-        control: &Control,
-    ) -> Result<bool> {
-        while self.depth() < spec.levels() {
-            if self.states + self.width as u64 > most_states {
-                return Ok(false);
-            }
-            control.check()?;
-            self.expand_level(spec, control)?;
-        }
-        Ok(true)
+    /// What [`states`](Self::states) will be once the next level is expanded.
+    pub(crate) fn states_after_next(&self) -> u64 {
+        self.states + self.width as u64
     }
 
-    fn expand_level(&mut self, spec: &impl Spec, control: &Control) -> Result<()> {
+    pub(crate) fn expand_level(&mut self, spec: &impl Spec, control: &Control) -> Result<()> {
         let level = self.depth();
         self.make_room(self.width + self.width / 2, spec.words())?;
         let mut blocks: Vec<_> = self.frontier.iter().map(|_| Arcs::default()).collect();
@@ -114,6 +102,7 @@ impl Expansion {
                 ));
             }
         });
+        control.check()?;
         self.make_room(self.interner.len(), spec.words())?;
 
         self.states += self.width as u64;

@@ -2,10 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::labels::MOST_SLOTS;
-use crate::order::{Component, positions};
-use crate::scenario::Streets;
-use crate::{Error, ErrorKind, NodeId, Result};
+use crate::NodeId;
 
 /// One end of an edge.
 #[derive(Clone, Copy)]
@@ -25,76 +22,31 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    /// Takes each node of `order` in turn, with all its edges that are left.
+    /// `degree` is a node's number of edges, or `None` if it is part of the ground.
     pub(super) fn new(
-        streets: &Streets,
-        grounded: impl Fn(NodeId) -> bool,
-        component: &Component,
-        order: &[u32],
-    ) -> Result<Self> {
-        let position = positions(order);
-        let node_of = |vertex: u32| NodeId(component.members[vertex as usize]);
-        let mut slots = Slots {
-            held: vec![None; order.len()],
-            edges_left: (0..order.len() as u32).map(|v| streets.around(node_of(v)).len()).collect(),
-            free: BTreeSet::new(),
-            count: 0,
-            edges: Vec::new(),
-        };
-        let ground = |node| End { node, slot: None, enters: false, leaves: false };
-        for &vertex in order {
-            let node = node_of(vertex);
-            for &(other, _) in streets.around(node).iter().filter(|(other, _)| grounded(*other)) {
-                if !grounded(node) {
-                    let end = slots.touch(vertex, node);
-                    slots.add([end, ground(other)]);
-                } else if node < other {
-                    slots.add([ground(node), ground(other)]);
-                }
-            }
-            let mut later = component.graph.around(vertex).to_vec();
-            later.retain(|&other| position[other as usize] > position[vertex as usize]);
-            // Edges that may free a slot go before those that need one.
-            later.sort_by_key(|&other| {
-                (slots.held[other as usize].is_none(), slots.edges_left[other as usize])
+        edges: impl Iterator<Item = (NodeId, NodeId)>,
+        degree: impl Fn(NodeId) -> Option<usize>,
+    ) -> Self {
+        // Each node on the frontier has a slot, and some edges left.
+        let mut frontier = rustc_hash::FxHashMap::default();
+        let (mut free, mut slots) = (BTreeSet::new(), 0);
+        let mut add = |(u, v)| {
+            let ends = [u, v].map(|node| {
+                let Some(degree) = degree(node) else {
+                    return End { node, slot: None, enters: false, leaves: false };
+                };
+                let (slot, left) = frontier.entry(node).or_insert_with(|| {
+                    let slot = free.pop_first().unwrap_or(slots);
+                    slots = slots.max(slot + 1);
+                    (slot, degree)
+                });
+                *left -= 1;
+                End { node, slot: Some(*slot), enters: *left + 1 == degree, leaves: *left == 0 }
             });
-            for other in later {
-                let ends = [slots.touch(vertex, node), slots.touch(other, node_of(other))];
-                slots.add(ends);
-            }
-        }
-        if slots.count > MOST_SLOTS {
-            let message = format!("a frontier of {} nodes is too wide for any memory", slots.count);
-            return Err(Error::new(ErrorKind::MemoryLimit, message));
-        }
-        Ok(Self { edges: slots.edges, slots: slots.count })
-    }
-}
-
-struct Slots {
-    /// By vertex.
-    held: Vec<Option<usize>>,
-    edges_left: Vec<usize>,
-    free: BTreeSet<usize>,
-    count: usize,
-    edges: Vec<[End; 2]>,
-}
-
-impl Slots {
-    fn add(&mut self, ends: [End; 2]) {
-        self.free.extend(ends.iter().filter(|end| end.leaves).filter_map(|end| end.slot));
-        self.edges.push(ends);
-    }
-
-    fn touch(&mut self, vertex: u32, node: NodeId) -> End {
-        let vertex = vertex as usize;
-        let enters = self.held[vertex].is_none();
-        if enters {
-            let slot = self.free.pop_first().unwrap_or(self.count);
-            self.count = self.count.max(slot + 1);
-            self.held[vertex] = Some(slot);
-        }
-        self.edges_left[vertex] -= 1;
-        End { node, slot: self.held[vertex], enters, leaves: self.edges_left[vertex] == 0 }
+            free.extend(ends.iter().filter(|end| end.leaves).filter_map(|end| end.slot));
+            ends
+        };
+        let edges = edges.map(&mut add).collect();
+        Self { edges, slots }
     }
 }

@@ -7,7 +7,7 @@ use crate::NodeId;
 use crate::diagram::Step;
 use crate::lists::Lists;
 use crate::order::Graph;
-use crate::scenario::RouteId;
+use crate::scenario::{RouteId, ShelterId};
 
 /// One way to make a decision: a shelter, and the parent through which it is reached.
 #[derive(Clone, Copy, Debug)]
@@ -114,9 +114,14 @@ impl<'a> Model<'a> {
         let links = (0..).zip(self.choices.iter()).flat_map(|(decision, choices)| {
             choices.iter().filter_map(move |choice| Some((decision, choice.needs?)))
         });
-        let shelters =
-            |choices: &[Choice]| choices.iter().map(|c| c.step.shelter.0).dedup().collect_vec();
-        Graph::new(self.choices.iter().map(shelters).collect(), links)
+        Graph::new(self.choices.len(), links)
+    }
+
+    /// The shelters for which `decision` may lean on `other`.
+    pub(super) fn leans(&self, decision: u32, other: u32) -> impl Iterator<Item = ShelterId> {
+        let leaning =
+            self.choices(decision).iter().filter(move |choice| choice.needs == Some(other));
+        leaning.map(|choice| choice.step.shelter).dedup()
     }
 
     /// Whether two choices, each given as `(decision, index)`, can be made together.

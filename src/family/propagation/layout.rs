@@ -1,0 +1,54 @@
+//! Gives each decision on the frontier its own bits of a state, for as long as it is there.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use crate::lists::Lists;
+use crate::order::Component;
+
+/// Where the fields lie in a state. Everything here is indexed by level.
+pub(super) struct Layout {
+    /// Each decision's field. Its guard is the next bit.
+    pub(super) fields: Vec<Range<usize>>,
+    /// The levels whose decisions get their field once this one is made.
+    pub(super) entering: Lists<u32>,
+    /// The bits in use once this decision is made.
+    pub(super) extents: Vec<usize>,
+}
+
+impl Layout {
+    pub(super) fn new(component: &Component, order: &[u32], size: impl Fn(usize) -> usize) -> Self {
+        let entering = component.graph.entering(order);
+        let (mut fields, mut extents) = (vec![0..0; order.len()], Vec::with_capacity(order.len()));
+        let mut used = FixedBitSet::with_capacity(size(0) + 1);
+        fields[0] = 0..size(0);
+        for level in 0..order.len() {
+            used.remove_range(fields[level].start..fields[level].end + 1);
+            for later in entering[level].iter().map(|&later| later as usize) {
+                let start = first_gap(&used, size(later) + 1);
+                fields[later] = start..start + size(later);
+                used.grow(fields[later].end + 1);
+                used.insert_range(start..fields[later].end + 1);
+            }
+            extents.push(used.maximum().unwrap_or(0));
+        }
+        Self { fields, entering, extents }
+    }
+
+    pub(super) fn words(&self) -> usize {
+        self.fields.iter().map(|field| field.end / 64 + 1).max().unwrap_or(1)
+    }
+}
+
+/// The start of the first run of `length` clear bits.
+fn first_gap(used: &FixedBitSet, length: usize) -> usize {
+    let mut start = 0;
+    for taken in used.ones() {
+        if taken - start >= length {
+            break;
+        }
+        start = taken + 1;
+    }
+    start
+}
