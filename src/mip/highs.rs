@@ -5,9 +5,6 @@ use highs::{HighsModelStatus, HighsSolutionStatus, HighsStatus, RowProblem, Sens
 use super::{Model, Outcome};
 use crate::{Control, Error, Result};
 
-pub(super) const NAME: &str = "HiGHS";
-pub(super) const STOPS_PROMPTLY: bool = false;
-
 pub(super) fn solve(model: &Model, control: &Control) -> Result<Outcome> {
     use HighsModelStatus::*;
     let solved = run(model, control).map_err(failed)?;

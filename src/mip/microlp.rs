@@ -10,9 +10,6 @@ use microlp::{
 use super::{Model, Outcome, Relation};
 use crate::{Control, Error, Result};
 
-pub(super) const NAME: &str = "microlp";
-pub(super) const STOPS_PROMPTLY: bool = true;
-
 /// How long the solver runs between looks at the job's control.
 const SLICE: Duration = Duration::from_millis(500);
 

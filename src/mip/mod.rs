@@ -6,7 +6,6 @@
 
 #[cfg(feature = "highs")]
 mod highs;
-#[cfg(not(feature = "highs"))]
 mod microlp;
 mod model;
 #[cfg(test)]
@@ -20,7 +19,10 @@ use self::microlp as solver;
 pub(crate) use model::{Model, Outcome, Relation, Solution, Var};
 pub use worker::{serve_worker, use_worker};
 
+/// Whether the solver is HiGHS, which is worth more time but cannot be stopped promptly.
+pub(crate) const IS_STRONG: bool = cfg!(feature = "highs");
+
 /// The solver that this build calls: `"microlp"` or `"HiGHS"`.
 pub fn backend() -> &'static str {
-    solver::NAME
+    if IS_STRONG { "HiGHS" } else { "microlp" }
 }

@@ -4,7 +4,7 @@ use std::ops::{Index, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
-use super::{solver, worker};
+use super::{IS_STRONG, microlp, solver, worker};
 use crate::{Control, Result};
 
 /// A variable of one [`Model`].
@@ -116,10 +116,15 @@ impl Model {
             let holds = self.rows.iter().all(|row| row.range().contains(&0.0));
             return Ok(Outcome::proof(holds.then(|| self.solution(Vec::new()))));
         }
-        match worker::command().filter(|_| !solver::STOPS_PROMPTLY) {
+        match worker::command().filter(|_| IS_STRONG) {
             Some(command) => worker::solve(command, self, control),
             None => solver::solve(self, control),
         }
+    }
+
+    /// Solves with microlp in any build: for a model so small that starting HiGHS would take longer.
+    pub(crate) fn solve_small(&self, control: &Control) -> Result<Outcome> {
+        microlp::solve(self, control)
     }
 
     /// Snaps a solver's binary values to 0 and 1.

@@ -1,12 +1,12 @@
 //! The best members by a criterion.
 
-use std::collections::BTreeSet;
+use std::borrow::Cow;
 
-use crate::diagram::{Changes, Legend, Step};
-use crate::scenario::Routes;
-use crate::units::{Length, PersonDistance};
-use crate::zdd::{Cheapest, Pair, Var, Weight};
-use crate::{Control, Diagram, Error, Family, NodeId, Plan, Result, Scenario};
+use super::candidates::by_changes;
+use super::folds::Folds;
+use crate::capacity::{self, Bottleneck, Ranking, Solver, Sum, Walk};
+use crate::units::{Amount, PersonDistance};
+use crate::{Control, Diagram, Error, Family, Plan, Result, Scenario};
 
 /// What to minimise. Ties break by total distance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -17,7 +17,7 @@ pub enum Criterion {
     TotalDistance,
     /// The longest walk from any node.
     MaxDistance,
-    /// The largest load over capacity.
+    /// The largest load over capacity, even if capacities are ignored; 0 if there are none.
     MaxOccupancy,
     /// The people sent elsewhere than in [`BestOptions::from`].
     Moved,
@@ -33,7 +33,8 @@ pub struct BestOptions {
     pub by: Criterion,
     /// How many members, at most.
     pub top: usize,
-    /// The plan that [`Criterion::Moved`] compares with, as `(node, shelter)` ids.
+    /// The plan that [`Criterion::Moved`] compares with, as `(node, shelter)` ids. A node that it
+    /// leaves out may go anywhere.
     pub from: Vec<(String, String)>,
 }
 
@@ -57,155 +58,110 @@ pub struct Ranked {
     pub optimal: bool,
 }
 
-impl Ranked {
-    fn proved(plan: Plan, value: f64) -> Self {
-        Self { plan, value, bound: value, optimal: true }
-    }
-}
-
 /// The best members, best first. `diagram` may be `None` where none fits.
+///
+/// When time runs out it gives the best that it has found, with their bounds. If no plan exists,
+/// the error says why and what would help.
 pub fn best(
     scenario: &Scenario,
     diagram: Option<&Diagram>,
     options: &BestOptions,
     control: &Control,
 ) -> Result<Vec<Ranked>> {
-    let Some(diagram) = diagram else {
+    let BestOptions { by, top, .. } = *options;
+    check(scenario, options)?;
+    let from = super::resolve_plan(scenario, &options.from)?;
+    if scenario.rules().family == Family::RootedForests && diagram.is_none() {
         return best(scenario, Some(&Diagram::build(scenario, control)?), options, control);
-    };
-    if options.by == Criterion::TreeLength && scenario.rules().family == Family::Partitions {
-        return Err(Error::invalid("a partition has no trees: tree-length needs --family forests"));
     }
-    let pinned = super::candidates(scenario, diagram, control)?;
-    super::require_some(scenario, &pinned)?;
-    let diagram = pinned.with_changes(scenario, control)?;
-    let search = Search { scenario, diagram: &diagram, top: options.top, control };
-    let changes = match diagram.legend() {
-        Legend::Changes(changes) => changes,
-        Legend::Edges(edges) => return search.rooted_forests(edges, options.by),
+    let diagram = usable(scenario, diagram, control)?;
+    if let Some(diagram) = &diagram {
+        if diagram.is_empty() {
+            return Err(capacity::no_plan(scenario, control));
+        }
+        if !scenario.has_capacity()
+            && let Some(ranked) = (Folds { scenario, diagram, top, control }).best(by, &from)?
+        {
+            return Ok(ranked);
+        }
+    }
+    let (solver, limited) =
+        (Solver::new(scenario, diagram.as_deref(), control)?, super::with_deadline(control));
+    let by_level = |bottleneck: Bottleneck| {
+        let ranking = solver.least_level(&bottleneck, top, &limited)?;
+        ranked(ranking, |level| bottleneck.value(level), scenario, control)
     };
-    let routes = scenario.routes(control)?;
-    let walked = |node, step| scenario.population(node) * distance(routes, node, step);
+    let by_sum = |sum| {
+        let ranking = solver.least_sum(sum, top, &limited)?;
+        ranked(ranking, |sum| Amount(sum as i64).to_f64(), scenario, control)
+    };
+    match by {
+        Criterion::TotalDistance => {
+            let ranking = solver.least_distance(top, &limited)?;
+            ranked(ranking, |sum| PersonDistance(sum).to_f64(), scenario, control)
+        }
+        Criterion::MaxDistance => by_level(Bottleneck::Walk(Walk::Distance)),
+        Criterion::MaxOccupancy => by_level(Bottleneck::occupancy(scenario)),
+        Criterion::Moved => by_sum(Sum::Moved(&from)),
+        Criterion::TreeLength => by_sum(Sum::TreeLength),
+    }
+}
+
+fn check(scenario: &Scenario, options: &BestOptions) -> Result<()> {
     match options.by {
-        Criterion::TotalDistance => search.least(changes.weights(walked), PersonDistance::to_f64),
-        Criterion::TreeLength => {
-            let edge = |node, step: Step| scenario.streets().length(node, step.parent?);
-            let weigh = |node, step| Pair(edge(node, step).unwrap_or_default(), walked(node, step));
-            search.least(changes.weights(weigh), |Pair(length, _)| length.to_f64())
+        _ if options.top == 0 => Err(Error::invalid("--top is 0; it must be at least 1")),
+        Criterion::TreeLength if scenario.rules().family == Family::Partitions => {
+            Err(Error::invalid("a partition has no trees: tree-length needs --family forests"))
         }
-        Criterion::MaxDistance => search.least_longest(changes, routes, &changes.weights(walked).1),
-        Criterion::MaxOccupancy | Criterion::Moved => {
-            Err(Error::invalid("that criterion needs capacities"))
+        Criterion::Moved if options.from.is_empty() => {
+            Err(Error::invalid("--by moved needs the plan to compare with: add --from PLAN"))
         }
+        Criterion::Moved => refuse_rooted_forests(scenario, "--by moved"),
+        Criterion::MaxOccupancy => refuse_rooted_forests(scenario, "--by max-occupancy"),
+        _ => Ok(()),
     }
 }
 
-fn distance(routes: &Routes, node: NodeId, step: Step) -> Length {
-    routes.find(node, step.shelter).map_or(Length::ZERO, |route| routes[route].distance)
+/// A diagram of edges does not say which shelter a node goes to.
+pub(super) fn refuse_rooted_forests(scenario: &Scenario, what: &str) -> Result<()> {
+    if scenario.rules().family == Family::RootedForests {
+        return Err(Error::invalid(format!("{what} needs the partitions or the forests family")));
+    }
+    Ok(())
 }
 
-struct Search<'a> {
-    scenario: &'a Scenario,
-    diagram: &'a Diagram,
-    top: usize,
-    control: &'a Control,
+/// The members that keep to `assign` and `forbid`, in the form that searches read.
+pub(super) fn usable<'a>(
+    scenario: &Scenario,
+    diagram: Option<&'a Diagram>,
+    control: &Control,
+) -> Result<Option<Cow<'a, Diagram>>> {
+    diagram
+        .map(|diagram| by_changes(diagram.pinned(scenario, control)?, scenario, control))
+        .transpose()
 }
 
-impl Search<'_> {
-    /// The members with the least sum, given the base plan's and what each variable adds.
-    fn least<W: Weight>(
-        &self,
-        (base, added): (W, Vec<W>),
-        value: impl Fn(W) -> f64,
-    ) -> Result<Vec<Ranked>> {
-        let reader = self.diagram.reader(self.scenario);
-        let rank = |found: Result<(W, Vec<Var>)>| {
-            let (weight, member) = self.control.check().and(found)?;
-            Ok(Ranked::proved(reader.plan(&member), value(base + weight)))
-        };
-        Cheapest::new(self.diagram.parts(), added, self.control)?.take(self.top).map(rank).collect()
-    }
-
-    /// Raises a limit on the longest walk to each next value at which more members keep to it.
-    fn least_longest(
-        &self,
-        changes: &Changes,
-        routes: &Routes,
-        walked: &[PersonDistance],
-    ) -> Result<Vec<Ranked>> {
-        // The base plan is the nearest, so a change never shortens a walk.
-        let base =
-            (0..).zip(&changes.base).map(|(node, &step)| distance(routes, NodeId(node), step));
-        let floor = base.max().unwrap_or_default();
-        let longest = |changed: &[(NodeId, Step)]| {
-            changed
-                .iter()
-                .map(|&(node, step)| distance(routes, node, step))
-                .fold(floor, Length::max)
-        };
-        let longest: Vec<Length> = changes.by_variable.iter().map(longest).collect();
-        let limits = Vec::from_iter(BTreeSet::from_iter(longest.iter().copied().chain([floor])));
-
-        // Up to `most` members within the limit, by total distance.
-        let within = |limit: Length, most: usize| -> Result<Vec<Vec<Var>>> {
-            let weights =
-                longest.iter().zip(walked).map(|(&long, &sum)| Pair(i64::from(long > limit), sum));
-            let cheapest = Cheapest::new(self.diagram.parts(), weights.collect(), self.control)?;
-            let kept =
-                cheapest.take(most).take_while(|found| !matches!(found, Ok((Pair(1.., _), _))));
-            kept.map(|found| Ok(self.control.check().and(found)?.1)).collect()
-        };
-        let reader = self.diagram.reader(self.scenario);
-        let (mut ranked, mut limits) = (Vec::new(), &limits[..]);
-        while ranked.len() < self.top {
-            let passed =
-                gallop(
-                    limits,
-                    |&limit| Ok(within(limit, ranked.len() + 1)?.len() <= ranked.len()),
-                )?;
-            let Some((&limit, higher)) = limits[passed..].split_first() else { break };
-            let reaches = |member: &Vec<Var>| {
-                member.iter().map(|&v| longest[v as usize]).fold(floor, Length::max) == limit
-            };
-            let new =
-                within(limit, self.top)?.into_iter().filter(reaches).take(self.top - ranked.len());
-            ranked.extend(new.map(|member| Ranked::proved(reader.plan(&member), limit.to_f64())));
-            limits = higher;
-        }
-        Ok(ranked)
-    }
-
-    /// A rooted forest's walks are no sum over its edges, but none beats the nearest shelter.
-    fn rooted_forests(&self, edges: &[(NodeId, NodeId)], by: Criterion) -> Result<Vec<Ranked>> {
-        if by == Criterion::TreeLength {
-            let length = |&(u, v): &(NodeId, NodeId)| {
-                self.scenario.streets().length(u, v).unwrap_or_default()
-            };
-            return self.least((Length::ZERO, edges.iter().map(length).collect()), Length::to_f64);
-        }
-        if self.top > 1 {
-            return Err(Error::invalid(
-                "rooted forests can be ranked with --top only by tree-length",
-            ));
-        }
-        let nearest = self.scenario.with_rules(|rules| {
-            (rules.family, rules.method, rules.max_detour) =
-                (Family::Forests, Default::default(), Some(0.0));
-        })?;
-        best(&nearest, None, &BestOptions { by, top: self.top, from: Vec::new() }, self.control)
-    }
-}
-
-/// The length of the prefix of `items` on which `holds` is true, in few calls if it is short.
-fn gallop<T>(items: &[T], mut holds: impl FnMut(&T) -> Result<bool>) -> Result<usize> {
-    let (mut low, mut high) = (0, items.len());
-    while low < high {
-        let probe = (2 * low).min(low.midpoint(high));
-        if holds(&items[probe])? {
-            low = probe + 1;
+fn ranked(
+    Ranking { plans, floor, .. }: Ranking,
+    shown: impl Fn(i128) -> f64,
+    scenario: &Scenario,
+    control: &Control,
+) -> Result<Vec<Ranked>> {
+    if plans.is_empty() {
+        return Err(if floor.is_none() {
+            capacity::no_plan(scenario, control)
         } else {
-            high = probe;
-        }
+            super::none_found()
+        });
     }
-    Ok(low)
+    let ranked = plans.into_iter().map(|(value, found)| {
+        let bound = floor.map_or(value, |floor| floor.min(value));
+        Ranked {
+            plan: found.plan,
+            value: shown(value),
+            bound: shown(bound),
+            optimal: bound == value,
+        }
+    });
+    Ok(ranked.collect())
 }

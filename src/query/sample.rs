@@ -3,26 +3,104 @@
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::zdd::{Members, Sampler};
-use crate::{Control, Diagram, Plan, Result, Scenario};
+use super::candidates::{BRIEF, Candidates, PATIENT};
+use crate::capacity::{Solver, Tilt};
+use crate::zdd::{Members, Sampler, Var};
+use crate::{Control, Diagram, Error, ErrorKind, Plan, Result, Scenario};
+
+/// Steps of drawing with no member accepted, after which another way is tried, and after which
+/// sampling with no deadline is given up.
+const PILOT_STEPS: usize = 1 << 23;
+const MOST_STEPS: usize = 1 << 30;
 
 /// An endless stream of independent, exactly uniform samples, the same for the same `seed`.
+///
+/// Under capacities, too few members may fit for any to be drawn. An item is then a
+/// [`TimeLimit`](ErrorKind::TimeLimit) error, and never a biased sample.
 pub fn sample<'a>(
     scenario: &'a Scenario,
     diagram: &'a Diagram,
     seed: u64,
     control: &'a Control,
 ) -> Result<impl Iterator<Item = Result<Plan>> + Send + 'a> {
-    let diagram = super::candidates(scenario, diagram, control)?;
-    super::require_some(scenario, &diagram)?;
-    let sampler: Sampler = Sampler::new(diagram.parts(), control)?;
-    let reader = diagram.reader(scenario);
+    let mut candidates = Candidates::new(scenario, diagram, control)?;
+    candidates.narrow(BRIEF, control)?;
+    sample_from(scenario, candidates, seed, control)
+}
+
+pub(super) fn sample_from<'a>(
+    scenario: &'a Scenario,
+    mut candidates: Candidates<'a>,
+    seed: u64,
+    control: &'a Control,
+) -> Result<impl Iterator<Item = Result<Plan>> + Send + 'a> {
+    let source = Source::new(scenario, &mut candidates, control)?;
+    let reader = candidates.diagram.reader(scenario);
     let (mut random, mut member) = (ChaCha8Rng::seed_from_u64(seed), Vec::new());
+    let steps = if control.time_left().is_some() { usize::MAX } else { MOST_STEPS };
     Ok(std::iter::repeat_with(move || {
         control.check()?;
-        sampler.draw(diagram.parts(), &mut random, &mut member);
+        match &source {
+            Source::Ranks(sampler) => sampler.draw(candidates.parts(), &mut random, &mut member),
+            Source::Rejection(tilt) if accepts(tilt, steps, &mut random, &mut member, control)? => {
+            }
+            Source::Rejection(_) => return Err(too_rare()),
+        }
         Ok(reader.plan(&member))
     }))
+}
+
+enum Source {
+    /// Every candidate fits.
+    Ranks(Sampler),
+    Rejection(Box<Tilt>),
+}
+
+impl Source {
+    fn new(scenario: &Scenario, candidates: &mut Candidates, control: &Control) -> Result<Self> {
+        if let Some((chain, loads)) = candidates.overflow.take() {
+            let tilt = Tilt::new(chain, loads, control)?;
+            let mut pilot = ChaCha8Rng::seed_from_u64(0);
+            if !tilt.is_hopeless()
+                && accepts(&tilt, PILOT_STEPS, &mut pilot, &mut Vec::new(), control)?
+            {
+                return Ok(Self::Rejection(tilt.into()));
+            }
+            Solver::new(scenario, Some(&candidates.diagram), control)?.require_plan(control)?;
+            candidates.overflow = Some(tilt.into_parts());
+            candidates.narrow(PATIENT, control)?;
+            if let Some((chain, loads)) = candidates.overflow.take() {
+                return Ok(Self::Rejection(Tilt::new(chain, loads, control)?.into()));
+            }
+        }
+        candidates.require_some(scenario, control)?;
+        Sampler::new(candidates.parts(), control).map(Self::Ranks)
+    }
+}
+
+/// Draws until a member is accepted, or steps or time run out.
+fn accepts(
+    tilt: &Tilt,
+    steps: usize,
+    random: &mut ChaCha8Rng,
+    member: &mut Vec<Var>,
+    control: &Control,
+) -> Result<bool> {
+    for attempt in 0..steps / tilt.draw_steps() {
+        if attempt % 256 == 255 && control.out_of_time()? {
+            break;
+        }
+        if tilt.attempt(random, member) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+fn too_rare() -> Error {
+    let message = "too small a share of the plans fits the capacities to draw one uniformly in \
+                   time: `best` finds plans that fit, and --ignore-capacity samples all plans";
+    Error::new(ErrorKind::TimeLimit, message)
 }
 
 /// Every member that keeps to the rules, once each.
@@ -31,11 +109,18 @@ pub fn members<'a>(
     diagram: &'a Diagram,
     control: &'a Control,
 ) -> Result<impl Iterator<Item = Result<Plan>> + Send + 'a> {
-    let diagram = super::candidates(scenario, diagram, control)?;
-    let reader = diagram.reader(scenario);
+    let mut candidates = Candidates::new(scenario, diagram, control)?;
+    candidates.narrow(PATIENT, control)?;
+    if candidates.overflow.is_some() {
+        control.check()?;
+        let message = "there are too many plans to list those that fit the capacities: draw some \
+                       with `sample`, or use a shorter --max-detour";
+        return Err(Error::new(ErrorKind::MemoryLimit, message));
+    }
+    let reader = candidates.diagram.reader(scenario);
     let mut members = Members::default();
     Ok(std::iter::from_fn(move || {
-        let member = members.next(diagram.parts())?;
+        let member = members.next(candidates.parts())?;
         Some(control.check().map(|()| reader.plan(member)))
     }))
 }

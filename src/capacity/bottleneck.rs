@@ -1,0 +1,172 @@
+//! Best plans by the worst walk or the fullest shelter: a bisection on a limit.
+
+use super::checked::Checked;
+use super::encoding::population_grain;
+use super::question::{Goal, Question, Walk};
+use super::ranking::{Ranking, TIE_ROUNDS, leaving_time_for_ties};
+use super::solver::{ALL_ROUNDS, Solver};
+use crate::units::{Length, People};
+use crate::{Control, NodeId, Result, Scenario};
+
+/// The level of a shelter that is exactly full.
+const FULL: i128 = 1 << 62;
+
+/// What is limited. A plan's *level* is the least limit that it keeps to.
+pub(crate) enum Bottleneck {
+    /// A level is a length in millionths.
+    Walk(Walk),
+    /// A level is load over capacity, in units of 1 / `FULL` and rounded up.
+    Occupancy {
+        /// By shelter, whether or not they bind.
+        capacities: Vec<Option<i128>>,
+        /// Every load is a multiple of this.
+        grain: i128,
+    },
+}
+
+impl Bottleneck {
+    pub fn occupancy(scenario: &Scenario) -> Self {
+        let capacity = |&shelter: &NodeId| {
+            let given = People::new(scenario.network().node(shelter).capacity?)?;
+            (given > People::ZERO).then_some(given.0.into())
+        };
+        let capacities = scenario.shelters().iter().map(capacity).collect();
+        Self::Occupancy { capacities, grain: population_grain(scenario).into() }
+    }
+
+    /// A level as the user sees it.
+    pub fn value(&self, level: i128) -> f64 {
+        match self {
+            Self::Walk(_) => Length(level as i64).to_f64(),
+            Self::Occupancy { .. } => level as f64 / FULL as f64,
+        }
+    }
+
+    pub(super) fn level(&self, scenario: &Scenario, plan: &Checked) -> i128 {
+        let level = match self {
+            Self::Walk(walk) => {
+                plan.legs.iter().map(|leg| walk.along(scenario, &leg.0).0.into()).max()
+            }
+            Self::Occupancy { capacities, .. } => {
+                let loads = plan.loads.iter().zip(capacities);
+                loads.filter_map(|(load, &capacity)| Some(filled(load.0.into(), capacity?))).max()
+            }
+        };
+        level.unwrap_or(0)
+    }
+
+    /// The question, for plans of at most this level.
+    pub(super) fn limit<'a>(&self, mut question: Question<'a>, level: i128) -> Question<'a> {
+        match self {
+            Self::Walk(walk) => question.longest = Some((*walk, Length(level as i64))),
+            Self::Occupancy { capacities, grain } => {
+                for (limit, capacity) in question.limits.iter_mut().zip(capacities) {
+                    let most =
+                        capacity.map(|capacity| People(most_load(level, capacity, *grain) as i64));
+                    *limit = most.into_iter().chain(*limit).min();
+                }
+            }
+        }
+        question
+    }
+
+    /// A level above `level`, such that no plan's lies between the two.
+    pub(super) fn next(&self, solver: &Solver, level: i128) -> i128 {
+        let next = match self {
+            Self::Walk(walk) => {
+                let walks =
+                    solver.routes.all().iter().map(|r| walk.along(solver.scenario, r).0.into());
+                walks.filter(|&walk| walk > level).min()
+            }
+            Self::Occupancy { capacities, grain } => {
+                let one_more =
+                    |&capacity| filled(most_load(level, capacity, *grain) + grain, capacity);
+                capacities.iter().flatten().map(one_more).min()
+            }
+        };
+        next.unwrap_or(0).max(level + 1)
+    }
+}
+
+fn filled(load: i128, capacity: i128) -> i128 {
+    (load * FULL + capacity - 1) / capacity
+}
+
+/// The largest load within `level`. Any beyond 2⁶¹ millionths, which no town has, will do as well.
+fn most_load(level: i128, capacity: i128, grain: i128) -> i128 {
+    (level.saturating_mul(capacity) / FULL).min(1 << 61) / grain * grain
+}
+
+impl Solver<'_> {
+    /// Values are levels.
+    pub fn least_level(
+        &self,
+        bottleneck: &Bottleneck,
+        top: usize,
+        control: &Control,
+    ) -> Result<Ranking> {
+        self.least_level_within(bottleneck, top, ALL_ROUNDS, control)
+    }
+
+    pub(super) fn least_level_within(
+        &self,
+        bottleneck: &Bottleneck,
+        top: usize,
+        rounds: u32,
+        control: &Control,
+    ) -> Result<Ranking> {
+        let level = |plan: &Checked| bottleneck.level(self.scenario, plan);
+        let first = self.ask(&Question::new(self.scenario, Goal::Any, top), [], rounds, control)?;
+        let all_known = first.floor.is_none() && first.plans.len() < top;
+        let mut ranking = Ranking::new(top, (!all_known).then_some(0));
+        ranking.add(first.plans, level);
+        if ranking.plans.len() < top {
+            return Ok(ranking);
+        }
+        let early = leaving_time_for_ties(control);
+        for rounds in 1..=rounds {
+            // Once the last rank is proved, every plan that beats it is known.
+            for rank in [0, top - 1] {
+                self.bisect(bottleneck, &mut ranking, rank, rounds, &early)?;
+            }
+        }
+        let ties = bottleneck
+            .limit(Question::new(self.scenario, Goal::Distance, top), ranking.plans[top - 1].0);
+        let answer = self.ask(&ties, ranking.known(), TIE_ROUNDS.min(rounds), control)?;
+        ranking.add(answer.plans, level);
+        Ok(ranking)
+    }
+
+    /// Lowers the level of the plan at `rank`, and raises the floor, until they meet or only
+    /// questions that take more than `rounds` lie between.
+    fn bisect(
+        &self,
+        bottleneck: &Bottleneck,
+        ranking: &mut Ranking,
+        rank: usize,
+        rounds: u32,
+        control: &Control,
+    ) -> Result<()> {
+        let (mut low, mut misses, mut try_proof) = (ranking.floor.unwrap_or(0), 0, false);
+        while low < ranking.plans[rank].0 && misses < 3 && !control.out_of_time()? {
+            // The best plan is often found long before the floor gets there, so a rise of the
+            // floor is followed by a try at proving that plan best.
+            let high = ranking.plans[rank].0 - 1;
+            let level = if try_proof { high } else { low.midpoint(high) };
+            let question =
+                bottleneck.limit(Question::new(self.scenario, Goal::Any, rank + 1), level);
+            let answer = self.ask(&question, ranking.known(), rounds, control)?;
+            let enough = answer.plans.len() > rank;
+            ranking.add(answer.plans, |plan| bottleneck.level(self.scenario, plan));
+            if !enough {
+                low = bottleneck.next(self, level);
+                match answer.floor {
+                    None => ranking.floor = Some(low),
+                    Some(_) => misses += 1,
+                }
+            }
+            try_proof = !enough && answer.floor.is_none();
+        }
+        Ok(())
+    }
+}

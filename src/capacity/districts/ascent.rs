@@ -1,0 +1,121 @@
+//! Raising the [`Relaxation`]'s bound by subgradient steps with momentum.
+//!
+//! The direction is an average of recent subgradients. The same average of the shelters' picks
+//! tends to a fractional solution, which guides rounding and branching, as in the volume algorithm
+//! (Barahona and Anbil, Mathematical Programming 87, 2000). Unlike that, every step is taken even
+//! if the bound falls: insisting on a rise stalls far below the best bound.
+
+use super::relaxation::Relaxation;
+use super::{Picks, Problem};
+
+/// The weight of the latest step in the averages.
+const RECENCY: f64 = 0.1;
+/// Each step is this much shorter than the last.
+const DECAY: f64 = 0.995;
+/// The longest step, as a share of a typical block's dearest cost.
+const LONGEST: f64 = 0.1;
+/// How many times Polyak's step length is taken. The momentum damps it.
+const BOLDNESS: f64 = 3.0;
+
+pub(super) struct Ascent<'a> {
+    pub problem: &'a Problem,
+    pub relaxation: Relaxation<'a>,
+    /// The best bound so far, and its rewards.
+    pub bound: f64,
+    best: Vec<f64>,
+    /// By choice, the share of recent picks that took it.
+    pub shares: Vec<f64>,
+    rewards: Vec<f64>,
+    taken: Vec<usize>,
+    /// By block, how far the last picks fall short of taking it once: the subgradient.
+    missing: Vec<f64>,
+    /// The averages of `missing`, and of its squared length.
+    direction: Vec<f64>,
+    unrest: f64,
+    /// By block, how readily its reward moves. A populous block's has further to go.
+    scales: Vec<f64>,
+    longest: f64,
+    stride: f64,
+}
+
+impl<'a> Ascent<'a> {
+    pub fn new(problem: &'a Problem, rewards: Vec<f64>) -> Self {
+        let blocks = problem.blocks();
+        let mean = problem.weights.iter().sum::<i64>().max(1) as f64 / blocks as f64;
+        let mut ascent = Self {
+            problem,
+            relaxation: Relaxation::new(problem),
+            bound: f64::NEG_INFINITY,
+            best: Vec::new(),
+            shares: vec![0.0; problem.size()],
+            rewards,
+            taken: Vec::new(),
+            missing: vec![0.0; blocks],
+            direction: vec![0.0; blocks],
+            unrest: 0.0,
+            scales: problem.weights.iter().map(|&weight| weight as f64 / mean + 0.3).collect(),
+            longest: LONGEST * (problem.worst_cost() / blocks as f64).max(1.0),
+            stride: 1.0,
+        };
+        ascent.evaluate(1.0);
+        ascent
+    }
+
+    /// One step towards a bound of `target`.
+    pub fn step(&mut self, target: f64) {
+        let polyak = (target - self.bound) / self.unrest.max(1.0);
+        let length = self.stride * self.longest.min(BOLDNESS * polyak);
+        for ((reward, scale), way) in self.rewards.iter_mut().zip(&self.scales).zip(&self.direction)
+        {
+            *reward += length * scale * way;
+        }
+        self.stride *= DECAY;
+        self.evaluate(RECENCY);
+    }
+
+    /// The shelters' last picks, if they happen to take each block once.
+    pub fn picks(&self) -> Option<Picks> {
+        self.missing.iter().all(|&missing| missing == 0.0).then(|| {
+            let mut picks: Picks = self.taken.iter().map(|&choice| choice as u32).collect();
+            picks.sort_unstable();
+            picks
+        })
+    }
+
+    /// For each choice, a lower bound on the solutions that take it.
+    pub fn bounds_by_choice(&mut self) -> Vec<f64> {
+        let bounds = self.relaxation.bounds_by_choice(&self.best);
+        bounds.into_iter().map(|bound| bound.max(self.bound)).collect()
+    }
+
+    /// The steps of work since the last call.
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.relaxation.work)
+    }
+
+    pub fn into_rewards(self) -> Vec<f64> {
+        self.best
+    }
+
+    /// Solves the relaxation, and gives the result this `part` in the averages.
+    fn evaluate(&mut self, part: f64) {
+        let bound = self.relaxation.bound(&self.rewards, &mut self.taken);
+        if bound > self.bound {
+            self.bound = bound;
+            self.best.clone_from(&self.rewards);
+        }
+        self.missing.fill(1.0);
+        self.shares.iter_mut().for_each(|share| *share *= 1.0 - part);
+        for &choice in &self.taken {
+            self.missing[self.problem.choice(choice).block] -= 1.0;
+            self.shares[choice] += part;
+        }
+        self.unrest *= 1.0 - part;
+        for ((way, missing), scale) in
+            self.direction.iter_mut().zip(&self.missing).zip(&self.scales)
+        {
+            *way += part * (missing - *way);
+            self.unrest += part * scale * missing * missing;
+        }
+    }
+}

@@ -1,0 +1,21 @@
+//! Best plans under capacity from the routes alone, at the size of a city.
+//!
+//! This is a generalised assignment problem in which each shelter's district must be a subtree of
+//! its shortest paths. [`relaxation`] lets each shelter solve a tree knapsack on its own, and
+//! [`ascent`] prices the blocks until the shelters nearly agree. That bound is so close that it
+//! rules out most choices, and the rest [`split`] into small problems for [`search`] to branch on.
+//! [`repair`] supplies the plans that the bound is measured against.
+
+mod ascent;
+mod domain;
+mod knapsack;
+mod problem;
+mod relaxation;
+mod repair;
+mod search;
+mod split;
+
+pub(super) use domain::Domain;
+pub(super) use problem::{Choice, Picks, Problem, UNLIMITED};
+pub(super) use search::{prune, search};
+pub(super) use split::Part;

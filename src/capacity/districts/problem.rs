@@ -1,0 +1,119 @@
+//! The assignment problem that is left once streets and distances have been boiled down.
+
+use std::ops::Range;
+
+use crate::lists::Lists;
+
+/// The room of a shelter that cannot fill. Sums of populations stay far below it.
+pub(in crate::capacity) const UNLIMITED: i64 = i64::MAX / 2;
+
+/// Sending one block to one shelter.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::capacity) struct Choice {
+    pub block: usize,
+    pub shelter: usize,
+    /// A whole number, and not negative.
+    pub cost: f64,
+}
+
+/// Take one choice for each block, at the least cost, so that every shelter has room and every
+/// choice that is taken has one of its needs taken too.
+#[derive(Clone, Debug)]
+pub(in crate::capacity) struct Problem {
+    /// The people in each block.
+    pub weights: Vec<i64>,
+    /// Listed by block, and numbered across all blocks.
+    pub choices: Lists<Choice>,
+    /// For each choice, choices of the same shelter. They form no cycle; none means no condition.
+    pub needs: Lists<u32>,
+    /// The inverse of `needs`.
+    pub supports: Lists<u32>,
+    pub room: Vec<i64>,
+}
+
+/// One choice for each block, in the order of the blocks.
+pub(in crate::capacity) type Picks = Vec<u32>;
+
+impl Problem {
+    pub fn new(
+        weights: Vec<i64>,
+        choices: Lists<Choice>,
+        needs: Lists<u32>,
+        room: Vec<i64>,
+    ) -> Self {
+        let links = needs.iter().enumerate().flat_map(|(choice, needs)| {
+            needs.iter().map(move |&need| (need as usize, choice as u32))
+        });
+        let supports = Lists::grouped(needs.len(), links);
+        Self { weights, choices, needs, supports, room }
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// The number of choices.
+    pub fn size(&self) -> usize {
+        self.needs.len()
+    }
+
+    pub fn choice(&self, choice: usize) -> Choice {
+        self.choices.items()[choice]
+    }
+
+    pub fn weight(&self, choice: usize) -> i64 {
+        self.weights[self.choice(choice).block]
+    }
+
+    /// The choices of the same block, `choice` among them.
+    pub fn rivals(&self, choice: usize) -> Range<usize> {
+        self.choices.range(self.choice(choice).block)
+    }
+
+    pub fn cost(&self, picks: &[u32]) -> f64 {
+        picks.iter().map(|&pick| self.choice(pick as usize).cost).sum()
+    }
+
+    /// No solution costs more.
+    pub fn worst_cost(&self) -> f64 {
+        let dearest = |choices: &[Choice]| choices.iter().map(|c| c.cost).fold(0.0, f64::max);
+        self.choices.iter().map(dearest).sum()
+    }
+
+    pub fn is_taken(&self, choice: u32, picks: &[u32]) -> bool {
+        picks[self.choice(choice as usize).block] == choice
+    }
+
+    /// Whether `picks` meet the needs of `choice`.
+    pub fn is_supported(&self, choice: usize, picks: &[u32]) -> bool {
+        let needs = &self.needs[choice];
+        needs.is_empty() || needs.iter().any(|&need| self.is_taken(need, picks))
+    }
+
+    /// The room that `picks` leave in each shelter, negative where it overflows.
+    pub fn room_left(&self, picks: &[u32]) -> Vec<i64> {
+        let mut room = self.room.clone();
+        for (&pick, weight) in picks.iter().zip(&self.weights) {
+            room[self.choice(pick as usize).shelter] -= weight;
+        }
+        room
+    }
+
+    pub fn is_solution(&self, picks: &[u32]) -> bool {
+        picks.iter().all(|&pick| self.is_supported(pick as usize, picks))
+            && self.room_left(picks).iter().all(|&room| room >= 0)
+    }
+
+    /// Every choice, each after all that it needs.
+    pub fn needs_first(&self) -> Vec<usize> {
+        let mut waiting: Vec<_> = self.needs.iter().map(<[u32]>::len).collect();
+        let mut order: Vec<_> = (0..self.size()).filter(|&choice| waiting[choice] == 0).collect();
+        for done in 0..self.size() {
+            for &next in &self.supports[order[done]] {
+                waiting[next as usize] -= 1;
+                order.extend((waiting[next as usize] == 0).then_some(next as usize));
+            }
+        }
+        order
+    }
+}

@@ -1,0 +1,181 @@
+//! The Lagrangian relaxation in which each shelter picks its own district.
+//!
+//! Blocks no longer need exactly one shelter; each pays a *reward* to every shelter that takes it.
+//! A shelter then solves a knapsack on its tree of needs. For any rewards, their sum plus the
+//! shelters' net costs is a lower bound, and unlike a linear program's it knows that a street
+//! cannot be sent somewhere by halves.
+
+use std::ops::Range;
+
+use super::knapsack::{Branch, Knapsack};
+use super::{Problem, UNLIMITED};
+
+pub(super) struct Relaxation<'a> {
+    problem: &'a Problem,
+    /// The choices, shelter by shelter and each shelter's in preorder.
+    slots: Vec<Slot>,
+    shelters: Vec<Range<usize>>,
+    /// By position, for the subtree there; then one spare for the roots to add into.
+    totals: Vec<Branch>,
+    knapsack: Knapsack,
+    /// Steps of work since this was last taken.
+    pub work: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    choice: usize,
+    block: usize,
+    cost: f64,
+    weight: i64,
+    /// The position of the nearest choice that this one cannot do without.
+    parent: usize,
+    size: usize,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let (count, order) = (problem.size(), problem.needs_first());
+        let parents = dominators(problem, &order);
+        let mut sizes = vec![1; count + problem.room.len()];
+        sizes[count..].fill(0);
+        order.iter().rev().for_each(|&choice| sizes[parents[choice]] += sizes[choice]);
+
+        // The next free position under each choice and shelter.
+        let (mut free, mut positions) = (vec![0; sizes.len()], vec![count; sizes.len()]);
+        let mut shelters: Vec<Range<usize>> = Vec::new();
+        for root in count..sizes.len() {
+            free[root] = shelters.last().map_or(0, |last| last.end);
+            shelters.push(free[root]..free[root] + sizes[root]);
+        }
+        let mut slots = vec![Slot::default(); count];
+        for choice in order {
+            let (parent, size) = (parents[choice], sizes[choice]);
+            positions[choice] = free[parent];
+            free[parent] += size;
+            free[choice] = positions[choice] + 1;
+            let (taken, weight) = (problem.choice(choice), problem.weight(choice));
+            let (block, cost, parent) = (taken.block, taken.cost, positions[parent]);
+            slots[positions[choice]] = Slot { choice, block, cost, weight, parent, size };
+        }
+        let totals = vec![Branch::default(); count + 1];
+        Self { problem, slots, shelters, totals, knapsack: Knapsack::default(), work: count }
+    }
+
+    /// The bound at `rewards`. Lists the choices that the shelters take in `taken`.
+    pub fn bound(&mut self, rewards: &[f64], taken: &mut Vec<usize>) -> f64 {
+        // A knapsack takes nothing that it would leave even if it had no limit.
+        self.add_up(rewards, |branch| branch.loss > 0.0);
+        let mut bound = rewards.iter().sum::<f64>() - self.totals[self.slots.len()].loss;
+        let (mut branches, mut choices) = (Vec::new(), Vec::new());
+        taken.clear();
+        for (positions, room) in self.shelters.iter().zip(&self.problem.room) {
+            branches.clear();
+            choices.clear();
+            let (mut position, mut excess) = (positions.start, -room);
+            while position < positions.end {
+                let (slot, branch) = (&self.slots[position], self.totals[position]);
+                if branch.loss > 0.0 {
+                    branches.push(branch);
+                    choices.push(slot.choice);
+                    excess += slot.weight;
+                }
+                position += if branch.loss > 0.0 { 1 } else { slot.size };
+            }
+            if excess > 0 {
+                bound += self.knapsack.solve(&branches, excess);
+                taken.extend(self.knapsack.kept(&branches).map(|position| choices[position]));
+                self.work += self.knapsack.cells() / CELLS_PER_STEP;
+            } else {
+                taken.extend(&choices);
+            }
+        }
+        bound
+    }
+
+    /// For each choice, a lower bound on the solutions that take it.
+    pub fn bounds_by_choice(&mut self, rewards: &[f64]) -> Vec<f64> {
+        self.add_up(rewards, |_| true);
+        let count = self.slots.len();
+        let mut bound = rewards.iter().sum::<f64>() - self.totals[count].loss;
+        // By position, what its shelter loses if it must take that choice, and if it must not.
+        let mut regrets = vec![(0.0, f64::INFINITY); count + 1];
+        for (positions, &room) in self.shelters.iter().zip(&self.problem.room) {
+            let weight: i64 = self.slots[positions.clone()].iter().map(|slot| slot.weight).sum();
+            let branches = &self.totals[positions.clone()];
+            let least = self.knapsack.solve(branches, weight - room);
+            bound += least;
+            for (position, (stays, goes)) in
+                positions.clone().zip(self.knapsack.alternatives(branches))
+            {
+                let parent_goes = regrets[self.slots[position].parent].1;
+                regrets[position] = (stays - least, parent_goes.min(goes - least));
+            }
+            self.work += 6 * self.knapsack.cells() / CELLS_PER_STEP;
+        }
+        let mut all_go = vec![bound; self.problem.blocks()];
+        self.slots.iter().zip(&regrets).for_each(|(slot, regret)| all_go[slot.block] += regret.1);
+        let mut bounds = vec![0.0; count];
+        for (slot, (stays, goes)) in self.slots.iter().zip(regrets) {
+            bounds[slot.choice] = all_go[slot.block] - goes + stays;
+        }
+        bounds
+    }
+
+    /// For each choice, the sum of `figure` over it and the choices that cannot do without it.
+    pub fn subtree_sums(&self, figure: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut sums = vec![0.0; self.slots.len()];
+        for slot in self.slots.iter().rev() {
+            sums[slot.choice] += figure(slot.choice);
+            if let Some(parent) = self.slots.get(slot.parent) {
+                sums[parent.choice] += sums[slot.choice];
+            }
+        }
+        sums
+    }
+
+    /// Fills `totals`, leaving out each subtree that is not `wanted`.
+    fn add_up(&mut self, rewards: &[f64], wanted: impl Fn(&Branch) -> bool) {
+        self.work += self.slots.len();
+        self.totals.fill(Branch::default());
+        for (position, slot) in self.slots.iter().enumerate().rev() {
+            let own =
+                Branch { size: 1, weight: slot.weight, loss: rewards[slot.block] - slot.cost };
+            let total = self.totals[position].plus(own);
+            self.totals[position] = total;
+            if wanted(&total) {
+                self.totals[slot.parent] = self.totals[slot.parent].plus(total);
+            }
+        }
+    }
+}
+
+/// Table cells are far quicker than the other steps that count as work.
+const CELLS_PER_STEP: usize = 24;
+
+impl Branch {
+    fn plus(self, other: Self) -> Self {
+        let weight = (self.weight + other.weight).min(UNLIMITED);
+        Self { size: self.size + other.size, weight, loss: self.loss + other.loss }
+    }
+}
+
+/// For each choice, the nearest one on all its chains of needs. Shelter `s` stands at the end of
+/// every chain, numbered `s` past the last choice.
+fn dominators(problem: &Problem, order: &[usize]) -> Vec<usize> {
+    let mut parents = vec![0; problem.size()];
+    let mut depths = vec![0u32; problem.size() + problem.room.len()];
+    for &choice in order {
+        let meet = |mut a: usize, mut b: usize| {
+            while a != b {
+                if depths[a] > depths[b] { a = parents[a] } else { b = parents[b] }
+            }
+            a
+        };
+        let needs = problem.needs[choice].iter().map(|&need| need as usize);
+        parents[choice] =
+            needs.reduce(meet).unwrap_or(problem.size() + problem.choice(choice).shelter);
+        depths[choice] = depths[parents[choice]] + 1;
+    }
+    parents
+}

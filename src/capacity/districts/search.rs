@@ -1,0 +1,268 @@
+//! Branch and bound over the [`Relaxation`], which solves independent parts apart.
+//!
+//! Every search returns a *floor*: a lower bound on the solutions of interest that it may have
+//! missed, or [`DONE`] if it missed none.
+
+use itertools::Itertools;
+
+use super::ascent::Ascent;
+use super::relaxation::Relaxation;
+use super::repair::{Repair, round};
+use super::{Domain, Part, Picks, Problem};
+use crate::Result;
+use crate::capacity::effort::Effort;
+use crate::capacity::shortlist::{DONE, Shortlist};
+
+/// Deeper searches are given up, so that the stack cannot overflow.
+const MAX_DEPTH: usize = 300;
+/// What one level of the search holds, for each choice of its problem.
+const BYTES_PER_CHOICE: usize = 160;
+/// If the bound rules out one choice in this many, it is raised again before any branching.
+const SHRINK: usize = 10;
+
+/// How hard to work on one problem before branching.
+struct Pace {
+    /// Steps of ascent in a round.
+    steps: usize,
+    /// The share of the gap that a round must close to earn another.
+    progress: f64,
+    /// Passes of repair after each round, and after the last.
+    passes: usize,
+    last_passes: usize,
+}
+
+const AT_ROOT: Pace = Pace { steps: 100, progress: 0.02, passes: 20, last_passes: 100 };
+const BELOW_ROOT: Pace = Pace { steps: 30, progress: 0.05, passes: 0, last_passes: 4 };
+
+/// Adds the cheapest solutions to `found`. `problem` is that of a [`Part`].
+pub(in crate::capacity) fn search(
+    problem: &Problem,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<f64> {
+    // Starting from an answer to the whole leaves something to show if time runs out in a part.
+    let thrift: Vec<_> = problem.choices.items().iter().map(|choice| -choice.cost).collect();
+    improve(problem, &thrift, AT_ROOT.last_passes, found, effort)?;
+    descend(&Domain::new(problem), &first_rewards(problem), 0, found, effort)
+}
+
+/// Closes the choices that no solution of interest to `found` takes. `None` if that is all.
+pub(in crate::capacity) fn prune<'a>(
+    problem: &'a Problem,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<Option<Domain<'a>>> {
+    let mut ascent = Ascent::new(problem, first_rewards(problem));
+    ascend(&mut ascent, &AT_ROOT, found, effort)?;
+    let bounds = ascent.bounds_by_choice();
+    let mut domain = Domain::new(problem);
+    Ok(domain.close(useless(&bounds, found)).then_some(domain))
+}
+
+/// Halfway between each block's two cheapest choices, so that just one shelter wants it.
+fn first_rewards(problem: &Problem) -> Vec<f64> {
+    let costs = problem.choices.iter().map(|choices| choices.iter().map(|choice| choice.cost));
+    costs.map(|costs| costs.k_smallest_by(2, f64::total_cmp).sum::<f64>() / 2.0).collect()
+}
+
+fn useless(bounds: &[f64], found: &Shortlist<Picks>) -> impl Iterator<Item = usize> {
+    bounds.iter().positions(|&bound| bound > found.ceiling())
+}
+
+/// Searches what is open in `domain`, part by part.
+fn descend(
+    domain: &Domain,
+    rewards: &[f64],
+    depth: usize,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<f64> {
+    let (whole, parts) = (domain.problem, domain.split());
+    effort.spend(16 * whole.size());
+    let rewards: Vec<_> = parts.iter().map(|part| part.gather(whole, rewards)).collect();
+    let bound = |(part, rewards): (&Part, &Vec<f64>)| {
+        Relaxation::new(&part.problem).bound(rewards, &mut Vec::new()).max(0.0)
+    };
+    let bounds: Vec<_> = parts.iter().zip(&rewards).map(bound).collect();
+    let (settled, picks) = domain.settled_picks();
+    let mut floor = settled + bounds.iter().sum::<f64>();
+    let (mut combined, mut done) = (vec![(settled, picks)], true);
+    for ((part, rewards), bound) in parts.iter().zip(rewards).zip(bounds) {
+        if floor > found.ceiling() {
+            return Ok(DONE);
+        }
+        let mut own = found.for_part(floor - bound, part.problem.worst_cost());
+        let missed = explore(&part.problem, rewards, depth, &mut own, effort)?;
+        done &= missed == DONE;
+        let least = own.entries().first().map_or(missed, |(cost, _)| missed.min(*cost));
+        floor += least.max(bound) - bound;
+        combined = combine(combined, own, |picks, into| part.lift(picks, whole, into));
+    }
+    combined.into_iter().for_each(|(cost, picks)| found.offer(cost, || picks));
+    Ok(if done || floor > found.ceiling() { DONE } else { floor })
+}
+
+/// Searches a problem that does not fall into parts.
+fn explore(
+    problem: &Problem,
+    rewards: Vec<f64>,
+    depth: usize,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<f64> {
+    if settle_at_once(problem, found) {
+        return Ok(DONE);
+    }
+    let mut ascent = Ascent::new(problem, rewards);
+    if depth == 0 {
+        // Every part gets a bound and an answer, even if an earlier one used up the steps.
+        ascend(&mut ascent, &AT_ROOT, found, &mut Effort::new(effort.control, usize::MAX))?;
+    } else {
+        ascend(&mut ascent, &BELOW_ROOT, found, effort)?;
+    }
+    let bound = ascent.bound;
+    if bound > found.ceiling() {
+        return Ok(DONE);
+    }
+    let room = effort.control.memory().reserve(problem.size() * BYTES_PER_CHOICE);
+    if room.is_err() || depth >= MAX_DEPTH || effort.is_over()? {
+        return Ok(bound);
+    }
+    Ok(branch(ascent, depth + 1, found, effort)?.max(bound))
+}
+
+/// Closes what the bound rules out and, unless that is much, tries both sides of one choice.
+fn branch(
+    mut ascent: Ascent,
+    depth: usize,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<f64> {
+    let (problem, bound, bounds) = (ascent.problem, ascent.bound, ascent.bounds_by_choice());
+    effort.spend(ascent.take_work());
+    let mut domain = Domain::new(problem);
+    if !domain.close(useless(&bounds, found)) {
+        return Ok(DONE);
+    }
+    let pivot = pivot(&domain, &ascent).filter(|_| domain.closed() * SHRINK < problem.size());
+    let likely = pivot.is_some_and(|pivot| ascent.shares[pivot] > 0.5);
+    let rewards = ascent.into_rewards();
+    let Some(pivot) = pivot else { return descend(&domain, &rewards, depth, found, effort) };
+    let mut floor = DONE;
+    for take in [likely, !likely] {
+        if effort.is_over()? {
+            return Ok(bound);
+        }
+        let mut side = domain.clone();
+        let hopeful = if take { side.take(pivot) } else { side.close([pivot]) };
+        if hopeful && side.close(useless(&bounds, found)) {
+            floor = floor.min(descend(&side, &rewards, depth, found, effort)?);
+        }
+    }
+    Ok(floor)
+}
+
+/// Raises the bound, and looks for solutions, for as long as the gap closes at a useful pace.
+fn ascend(
+    ascent: &mut Ascent,
+    pace: &Pace,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<()> {
+    let problem = ascent.problem;
+    loop {
+        improve(problem, &ascent.shares, pace.passes, found, effort)?;
+        let before = ascent.bound;
+        for _ in 0..pace.steps {
+            if let Some(picks) = ascent.picks().filter(|picks| problem.is_solution(picks)) {
+                found.offer(problem.cost(&picks), || picks);
+            }
+            effort.spend(ascent.take_work());
+            if ascent.bound > found.ceiling() || effort.is_over()? {
+                return Ok(());
+            }
+            ascent.step(found.ceiling() + 1.0);
+        }
+        if ascent.bound - before <= pace.progress * (found.ceiling() + 1.0 - before) {
+            return improve(problem, &ascent.shares, pace.last_passes, found, effort);
+        }
+    }
+}
+
+/// Rounds `shares`, and repairs the result.
+fn improve(
+    problem: &Problem,
+    shares: &[f64],
+    passes: usize,
+    found: &mut Shortlist<Picks>,
+    effort: &mut Effort,
+) -> Result<()> {
+    let Some(picks) = (passes > 0).then(|| round(problem, shares)).flatten() else { return Ok(()) };
+    let mut repair = Repair::new(problem, picks);
+    for _ in 0..passes.min(problem.blocks()) {
+        effort.spend(repair.pass(found));
+        if found.ceiling() < 0.0 || effort.is_over()? {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Solves a problem that has one block, or in which the cheapest choices fit together.
+fn settle_at_once(problem: &Problem, found: &mut Shortlist<Picks>) -> bool {
+    let mut offer = |picks: Picks| {
+        problem.is_solution(&picks) && {
+            found.offer(problem.cost(&picks), || picks);
+            found.wanted() == 1
+        }
+    };
+    if problem.blocks() == 1 {
+        for choice in 0..problem.size() {
+            offer(vec![choice as u32]);
+        }
+        return true;
+    }
+    let cheapest = |block| {
+        let cost = |&choice: &usize| problem.choice(choice).cost;
+        problem.choices.range(block).min_by(|a, b| cost(a).total_cmp(&cost(b)))
+    };
+    offer((0..problem.blocks()).flat_map(cheapest).map(|choice| choice as u32).collect())
+}
+
+/// The open choice on which most people are undecided.
+fn pivot(domain: &Domain, ascent: &Ascent) -> Option<usize> {
+    let problem = domain.problem;
+    let doubt = |choice: usize| ascent.shares[choice].min(1.0 - ascent.shares[choice]) + 1e-3;
+    let masses = ascent.relaxation.subtree_sums(|c| doubt(c) * (problem.weight(c) + 1) as f64);
+    let blocks = (0..problem.blocks()).filter(|&block| !domain.is_settled(block));
+    let score = |&choice: &usize| doubt(choice) * masses[choice];
+    blocks.flat_map(|block| domain.open_choices(block)).max_by(|a, b| score(a).total_cmp(&score(b)))
+}
+
+/// The cheapest ways to extend `partial` solutions by those of one more part.
+fn combine(
+    mut partial: Vec<(f64, Picks)>,
+    part: Shortlist<Picks>,
+    lift: impl Fn(&[u32], &mut Picks),
+) -> Vec<(f64, Picks)> {
+    let (wanted, part) = (part.wanted(), part.into_entries());
+    if let [(cost, picks)] = &part[..] {
+        for (total, whole) in &mut partial {
+            *total += cost;
+            lift(picks, whole);
+        }
+        return partial;
+    }
+    // Both lists are sorted, so the pair (i, j) has (i + 1)(j + 1) - 1 others before it.
+    let pairs = (1..)
+        .zip(&partial)
+        .flat_map(|(rank, a)| part.iter().take(wanted / rank).map(move |b| (a, b)));
+    let cheapest =
+        pairs.sorted_by(|(a, b), (c, d)| (a.0 + b.0).total_cmp(&(c.0 + d.0))).take(wanted);
+    let extended = cheapest.map(|((total, whole), (cost, picks))| {
+        let mut whole = whole.clone();
+        lift(picks, &mut whole);
+        (total + cost, whole)
+    });
+    extended.collect()
+}

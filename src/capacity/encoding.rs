@@ -1,0 +1,160 @@
+//! A [`Question`] as a [`Problem`] in small whole numbers, and its solutions as plans.
+
+use itertools::Itertools;
+use num_integer::Integer;
+
+use super::checked::Checked;
+use super::districts::{Choice, Domain, Problem, UNLIMITED};
+use super::question::{Goal, Question};
+use crate::lists::Lists;
+use crate::scenario::{RouteId, Routes};
+use crate::units::MICROS;
+use crate::{Family, NodeId, Plan, Scenario};
+
+/// The most steps to spend on trying out single choices.
+const PROBING: usize = 1 << 21;
+
+/// Block `i` is node `i`. Further blocks stand for places that could be added.
+pub(super) struct Encoding<'a> {
+    scenario: &'a Scenario,
+    routes: &'a Routes,
+    question: &'a Question<'a>,
+    /// By route, its choices: one, or one per parent if the cost depends on that.
+    legs: Lists<(RouteId, Option<NodeId>)>,
+    /// A plan's true cost is `offset + grain ×` its cost in the problem.
+    pub offset: i128,
+    pub grain: i128,
+    pub problem: Problem,
+}
+
+impl<'a> Encoding<'a> {
+    pub fn new(scenario: &'a Scenario, routes: &'a Routes, question: &'a Question) -> Self {
+        let legs = legs(routes, question.goal.depends_on_parents());
+        let costs = legs.items().iter().map(|&(route, parent)| {
+            let route = &routes[route];
+            (
+                route.node.index(),
+                (route.shelter.index(), question.goal.cost(scenario, route, parent)),
+            )
+        });
+        let costs = Lists::grouped(scenario.network().nodes().len(), costs);
+        let least = |costs: &[(usize, i128)]| costs.iter().map(|cost| cost.1).min().unwrap_or(0);
+        let offset = costs.iter().map(least).sum();
+        let steps = costs.iter().flat_map(|costs| costs.iter().map(|cost| cost.1 - costs[0].1));
+        let grain = steps.fold(0, |grain: i128, step| grain.gcd(&step)).max(1);
+        let choices = costs.iter().enumerate().map(|(block, costs)| {
+            let least = least(costs);
+            let units = move |cost: i128| ((cost - least) / grain) as f64;
+            costs.iter().map(move |&(shelter, cost)| Choice { block, shelter, cost: units(cost) })
+        });
+        let needs = legs.items().iter().map(|&(route, parent)| {
+            let through =
+                move |next: &&RouteId| parent.is_none_or(|node| node == routes[**next].node);
+            let parents = routes.parents(route).iter().filter(through);
+            parents.flat_map(|next| legs.range(next.index())).map(|choice| choice as u32)
+        });
+        let problem = problem(scenario, question, choices.collect(), needs.collect());
+        Self { scenario, routes, question, legs, offset, grain, problem }
+    }
+
+    /// The choices that the question allows and that do not fail at once. `None` if no plan is left.
+    pub fn domain(&self) -> Option<Domain<'_>> {
+        let Problem { weights, room, .. } = &self.problem;
+        if room.iter().fold(0, |sum, room| UNLIMITED.min(sum + room)) < weights.iter().sum() {
+            return None;
+        }
+        let barred =
+            |&(route, _): &(RouteId, _)| !self.question.allows(self.scenario, &self.routes[route]);
+        let mut domain = Domain::settled(&self.problem)?;
+        (domain.close(self.legs.items().iter().positions(barred)) && domain.probe(PROBING))
+            .then_some(domain)
+    }
+
+    /// A plan's cost in the problem.
+    pub fn cost(&self, plan: &Checked) -> f64 {
+        match self.question.goal {
+            Goal::ExtraPlaces(_) => {
+                plan.overflow(&self.question.limits).map(|over| over.1 as f64).sum()
+            }
+            goal => ((plan.cost(self.scenario, goal) - self.offset) / self.grain) as f64,
+        }
+    }
+
+    /// The members that a solution stands for: one partition, or as many of its forests as are wanted.
+    pub fn plans(&self, picks: &[u32]) -> Vec<Plan> {
+        let Self { scenario, routes, .. } = *self;
+        let legs = picks.iter().filter_map(|&pick| self.legs.items().get(pick as usize));
+        let shelter =
+            |&(route, _): &(RouteId, _)| scenario.shelters()[routes[route].shelter.index()];
+        let sent = legs.clone().map(shelter).collect_vec();
+        if scenario.rules().family == Family::Partitions {
+            return vec![Plan::new(sent, None)];
+        }
+        let parents = legs.map(|&(route, fixed)| {
+            let node = routes[route].node;
+            let parents = routes.parents(route).iter().map(|&next| routes[next].node);
+            let inside = parents.filter(|next| sent[next.index()] == sent[node.index()]);
+            let own = (sent[node.index()] == node).then_some(node);
+            inside.filter(|&next| fixed.is_none_or(|fixed| fixed == next)).chain(own).collect_vec()
+        });
+        let forests = parents.multi_cartesian_product().take(self.question.wanted);
+        forests.map(|parents| Plan::forest(sent.clone(), parents.into_iter())).collect()
+    }
+}
+
+fn legs(routes: &Routes, by_parent: bool) -> Lists<(RouteId, Option<NodeId>)> {
+    let of_route = |route: RouteId| {
+        let parents = if by_parent { routes.parents(route) } else { &[] };
+        let parents = parents.iter().map(|&next| Some(routes[next].node)).pad_using(1, |_| None);
+        parents.map(move |parent| (route, parent))
+    };
+    (0..routes.all().len() as u32).map(RouteId).map(of_route).collect()
+}
+
+/// The largest amount, in millionths, of which every population is a multiple.
+pub(super) fn population_grain(scenario: &Scenario) -> i64 {
+    let people = scenario.network().node_ids().map(|node| scenario.population(node).0);
+    people.fold(0, |grain: i64, people| grain.gcd(&people)).max(1)
+}
+
+fn problem(
+    scenario: &Scenario,
+    question: &Question,
+    mut choices: Lists<Choice>,
+    mut needs: Lists<u32>,
+) -> Problem {
+    let mut grain = population_grain(scenario);
+    let mut weights =
+        scenario.network().node_ids().map(|node| scenario.population(node).0).collect_vec();
+    let mut limits = question.limits.iter().map(|limit| limit.map(|limit| limit.0)).collect_vec();
+    if let Goal::ExtraPlaces(most) = question.goal {
+        // Each shelter gets `most` more places, and stand-ins to fill them. Sending a stand-in
+        // away, to a shelter with no limit, frees its places at a cost of one each.
+        let away = limits.len();
+        for (shelter, limit) in limits.iter_mut().enumerate() {
+            let Some(limit) = limit else { continue };
+            *limit += most * MICROS;
+            for places in binary_parts(most) {
+                let block = weights.len();
+                weights.push(places * MICROS);
+                let (stays, goes) = ((shelter, 0.0), (away, places as f64));
+                choices.push([stays, goes].map(|(shelter, cost)| Choice { block, shelter, cost }));
+                (0..2).for_each(|_| needs.push([]));
+            }
+        }
+        limits.push(None);
+        grain = grain.gcd(&MICROS);
+    }
+    let room = limits.iter().map(|limit| limit.map_or(UNLIMITED, |limit| limit / grain));
+    Problem::new(
+        weights.iter().map(|weight| weight / grain).collect(),
+        choices,
+        needs,
+        room.collect(),
+    )
+}
+
+/// 1, 2, 4 and so on, and a remainder: every number up to `total` is a sum of some of them.
+fn binary_parts(total: i64) -> impl Iterator<Item = i64> {
+    (0..62).map(move |bit| (1 << bit).min(total - ((1 << bit) - 1))).take_while(|&part| part > 0)
+}

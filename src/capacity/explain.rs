@@ -1,0 +1,193 @@
+//! Why no plan fits, and what would help, in a planner's terms.
+
+use std::cmp::Reverse;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::bottleneck::Bottleneck;
+use super::checked::Checked;
+use super::question::{Goal, Question, Walk, capacities};
+use super::ranking::share_of_time;
+use super::solver::Solver;
+use crate::scenario::counted;
+use crate::units::People;
+use crate::{Control, Error, ErrorKind, NodeId, Result, Rules, Scenario};
+
+/// The answer is known by now, so advice gets little time.
+const TIME: Duration = Duration::from_secs(10);
+const ROUNDS: u32 = 2;
+/// How many shelters a line names before it counts the rest.
+const NAMED: usize = 8;
+/// The most characters of a name that are printed.
+const NAME_LENGTH: usize = 40;
+
+/// The error for a scenario that is known to have no plan.
+pub(crate) fn no_plan(scenario: &Scenario, control: &Control) -> Error {
+    // The deadline may be near, and the first lines take next to no time.
+    let unhurried = Control::default().with_memory(control.memory().clone());
+    let explained = Solver::new(scenario, None, &unhurried).and_then(|solver| {
+        let Some(nearest) = solver.nearest_plan(&unhurried.with_time_limit(TIME / 10))? else {
+            return Ok(solver.blame_pins());
+        };
+        solver.blame_capacity(&nearest, &control.with_time_limit(TIME))
+    });
+    explained.map_or_else(|error| error, Error::no_plan)
+}
+
+impl Solver<'_> {
+    /// Fails with [`no_plan`] if a short search proves that there is none.
+    pub fn require_plan(&self, control: &Control) -> Result<()> {
+        match self.has_plan(control)? {
+            Some(false) => Err(no_plan(self.scenario, control)),
+            _ => Ok(()),
+        }
+    }
+
+    /// `None` if a short search cannot tell.
+    pub fn has_plan(&self, control: &Control) -> Result<Option<bool>> {
+        let answer = self.ask(&Question::new(self.scenario, Goal::Any, 1), [], ROUNDS, control)?;
+        Ok(answer.floor.is_none().then_some(!answer.plans.is_empty()))
+    }
+
+    /// The best plan with no regard to capacity.
+    fn nearest_plan(&self, control: &Control) -> Result<Option<Checked>> {
+        let mut question = Question::new(self.scenario, Goal::Distance, 1);
+        question.limits.fill(None);
+        Ok(self.ask(&question, [], ROUNDS, control)?.plans.pop())
+    }
+
+    fn blame_pins(&self) -> String {
+        let Self { scenario, routes, .. } = *self;
+        let stranded =
+            |&node: &NodeId| !routes.of(node).any(|r| scenario.allows(node, routes[r].shelter));
+        let pinned = scenario.pinned_nodes().sorted().dedup().collect_vec();
+        let stranded = pinned.iter().copied().filter(stranded).collect_vec();
+        let cause = if stranded.is_empty() {
+            format!(
+                "everyone on a node's way to its shelter must go there too, and that cannot hold \
+                 along with what is asked of {}",
+                scenario.list_nodes(&pinned)
+            )
+        } else {
+            format!(
+                "they leave {} no shelter that a shortest route reaches within the distance rules \
+                 and without passing another shelter",
+                scenario.list_nodes(&stranded)
+            )
+        };
+        format!("no plan keeps to --assign and --forbid: {cause}")
+    }
+
+    fn blame_capacity(&self, nearest: &Checked, control: &Control) -> Result<String> {
+        let limits = capacities(self.scenario);
+        let pinned = self.scenario.pinned_nodes().next().is_some();
+        let overfull = self.list(nearest, |name, shelter, _| {
+            let capacity = limits[shelter].unwrap_or_default();
+            format!("{name} gets {} for a capacity of {capacity}", nearest.loads[shelter])
+        });
+        let sent = if pinned {
+            "as near as --assign and --forbid allow"
+        } else {
+            "to the nearest shelter"
+        };
+        let mut lines = vec![
+            "no plan fits the shelters' capacities.".to_owned(),
+            format!("With everyone sent {sent}, {overfull}."),
+        ];
+        let people: People = nearest.loads.iter().copied().sum();
+        let places =
+            limits.iter().try_fold(People::ZERO, |sum, &limit| Some(people.min(sum + limit?)));
+        lines.push(self.extra_places(nearest, &share_of_time(control, 0.5))?);
+        if let Some(places) = places.filter(|&places| places < people) {
+            lines.push(format!(
+                "The shelters hold {places} people in all, and the town has {people}."
+            ));
+            return Ok(lines.join("\n"));
+        }
+        for walk in [Walk::Detour, Walk::Distance] {
+            lines.extend(unless_limited(longer_walk(self.scenario, walk, control))?);
+        }
+        if pinned {
+            lines.extend(unless_limited(without_pins(self.scenario, control))?);
+        }
+        Ok(lines.join("\n"))
+    }
+
+    fn extra_places(&self, nearest: &Checked, control: &Control) -> Result<String> {
+        let limits = capacities(self.scenario);
+        let places = |plan: &Checked| plan.overflow(&limits).map(|(_, places)| places).sum::<i64>();
+        let question = Question::new(self.scenario, Goal::ExtraPlaces(places(nearest)), 1);
+        let answer = self.ask(&question, [nearest], ROUNDS, control)?;
+        let best = answer.plans.first().unwrap_or(nearest);
+        let extra = counted(places(best) as usize, "extra place");
+        let at = self.list(best, |name, _, places| format!("{places} at {name}"));
+        Ok(match answer.floor {
+            None => format!("{extra} would do, and no fewer: {at}."),
+            Some(floor) => format!("{extra} would do: {at}. It takes at least {}.", floor.max(1)),
+        })
+    }
+
+    /// Describes each shelter that `plan` overfills, the worst first.
+    fn list(&self, plan: &Checked, describe: impl Fn(String, usize, i64) -> String) -> String {
+        let limits = capacities(self.scenario);
+        let over =
+            plan.overflow(&limits).sorted_by_key(|&(_, places)| Reverse(places)).collect_vec();
+        let named = over.iter().take(NAMED).map(|&(shelter, places)| {
+            let node = self.scenario.network().node(self.scenario.shelters()[shelter]);
+            let short =
+                |text: &str| text.replace(char::is_control, " ").chars().take(NAME_LENGTH).join("");
+            let name =
+                node.name.as_ref().map_or(String::new(), |name| format!(" ({})", short(name)));
+            describe(format!("{:?}{name}", short(&node.id)), shelter, places)
+        });
+        let rest = over.len().saturating_sub(NAMED);
+        named
+            .chain((rest > 0).then(|| format!("and so on at {}", counted(rest, "more shelter"))))
+            .join(", ")
+    }
+}
+
+/// Advice that runs into a limit is left out.
+fn unless_limited(advice: Result<Option<String>>) -> Result<Option<String>> {
+    match advice {
+        Err(error) if matches!(error.kind(), ErrorKind::TimeLimit | ErrorKind::MemoryLimit) => {
+            Ok(None)
+        }
+        advice => advice,
+    }
+}
+
+/// Loosens one distance rule by steps, since a city with no rule at all is a far larger problem.
+fn longer_walk(scenario: &Scenario, walk: Walk, control: &Control) -> Result<Option<String>> {
+    let (flag, rule): (_, fn(&mut Rules) -> &mut Option<f64>) = match walk {
+        Walk::Detour => ("--max-detour", |rules| &mut rules.max_detour),
+        Walk::Distance => ("--max-distance", |rules| &mut rules.max_distance),
+    };
+    let Some(given) = *rule(&mut scenario.rules().clone()) else { return Ok(None) };
+    let streets = scenario.streets().list();
+    let street =
+        streets.iter().map(|s| s.length.to_f64()).sum::<f64>() / streets.len().max(1) as f64;
+    let limits = [2.0, 4.0, 16.0].map(|times| Some(times * given.max(street)));
+    let mut hopeless = false;
+    for limit in limits.into_iter().chain([None]) {
+        control.check()?;
+        let looser = scenario.with_rules(|rules| *rule(rules) = limit)?;
+        let bottleneck = Bottleneck::Walk(walk);
+        let solver = Solver::new(&looser, None, control)?;
+        let ranking = solver.least_level_within(&bottleneck, 1, 1, control)?;
+        if let Some(&(level, _)) = ranking.plans.first() {
+            let least = ranking.floor.is_none_or(|floor| floor >= level);
+            let proof = if least { ", and no less" } else { "" };
+            return Ok(Some(format!("Or {flag} {} would do{proof}.", bottleneck.value(level))));
+        }
+        hopeless = ranking.floor.is_none();
+    }
+    Ok(hopeless.then(|| format!("A longer {flag} alone would not help.")))
+}
+
+fn without_pins(scenario: &Scenario, control: &Control) -> Result<Option<String>> {
+    let free = scenario.with_rules(|rules| (rules.assign, rules.forbid) = Default::default())?;
+    let exists = Solver::new(&free, None, control)?.has_plan(control)? == Some(true);
+    Ok(exists.then(|| "Or dropping --assign and --forbid would do.".to_owned()))
+}

@@ -1,0 +1,102 @@
+//! The trade-off between total distance and occupancy: the least distance under each limit.
+
+use super::bottleneck::Bottleneck;
+use super::checked::Checked;
+use super::question::{Goal, Question};
+use super::ranking::share_of_time;
+use super::solver::Solver;
+use crate::units::PersonDistance;
+use crate::{Control, Result};
+
+/// The rounds of search for each point.
+const ROUNDS: u32 = 2;
+
+pub(crate) struct Tradeoff {
+    pub plan: Checked,
+    pub level: i128,
+    /// No plan of at most this level walks less.
+    pub bound: PersonDistance,
+}
+
+/// Levels at which there may be points that are not yet known.
+struct Gap {
+    low: i128,
+    high: i128,
+    /// Its lower half has turned out empty, so the next try is at its top.
+    barren: bool,
+}
+
+impl Solver<'_> {
+    /// Up to `most` points that no other of them beats on both counts, shortest distance first,
+    /// and whether it is proved that there are no others. It starts at the two ends, and then
+    /// halves the widest gap, so that a part of the front is spread over all of it.
+    pub fn front(
+        &self,
+        occupancy: &Bottleneck,
+        most: usize,
+        control: &Control,
+    ) -> Result<(Vec<Tradeoff>, bool)> {
+        let evenest =
+            self.least_level_within(occupancy, 1, ROUNDS, &share_of_time(control, 0.4))?;
+        let Some(&(lowest, _)) = evenest.plans.first() else {
+            return Ok((Vec::new(), evenest.floor.is_none()));
+        };
+        let mut complete = evenest.floor.is_none_or(|floor| floor >= lowest);
+        let mut points: Vec<Tradeoff> = Vec::new();
+        let (mut gaps, mut ends) = (Vec::<Gap>::new(), vec![lowest, i128::MAX / 2]);
+        loop {
+            gaps.retain(|gap| gap.low <= gap.high);
+            gaps.sort_by_key(|gap| gap.high - gap.low);
+            let inner = |gap: &Gap| if gap.barren { gap.high } else { gap.low.midpoint(gap.high) };
+            let Some(level) = ends.pop().or_else(|| gaps.last().map(inner)) else { break };
+            let known = points.iter().map(|point| &point.plan).chain(evenest.known());
+            let Some(point) = self.point(occupancy, level, known, control)? else { break };
+            complete &= point.bound == point.plan.distance;
+            let above = occupancy.next(self, level);
+            match gaps.pop() {
+                None => gaps.push(Gap { low: lowest, high: point.level - 1, barren: false }),
+                Some(gap) => gaps.extend([
+                    Gap { high: point.level - 1, barren: false, ..gap },
+                    Gap { low: above, barren: point.level < gap.low, ..gap },
+                ]),
+            }
+            if !insert(&mut points, point, most) || ends.is_empty() && control.out_of_time()? {
+                return Ok((points, false));
+            }
+        }
+        Ok((points, complete))
+    }
+
+    fn point<'b>(
+        &self,
+        occupancy: &Bottleneck,
+        level: i128,
+        known: impl Iterator<Item = &'b Checked>,
+        control: &Control,
+    ) -> Result<Option<Tradeoff>> {
+        let question = occupancy.limit(Question::new(self.scenario, Goal::Distance, 1), level);
+        let mut answer = self.ask(&question, known, ROUNDS, &share_of_time(control, 0.25))?;
+        Ok(answer.plans.pop().map(|plan| Tradeoff {
+            level: occupancy.level(self.scenario, &plan),
+            bound: answer
+                .floor
+                .map_or(plan.distance, |floor| plan.distance.min(PersonDistance(floor))),
+            plan,
+        }))
+    }
+}
+
+/// Adds `new` unless a point is as good on both counts. False if there is no room for it.
+fn insert(points: &mut Vec<Tradeoff>, new: Tradeoff, most: usize) -> bool {
+    let covers =
+        |a: &Tradeoff, b: &Tradeoff| a.level <= b.level && a.plan.distance <= b.plan.distance;
+    if points.iter().any(|point| covers(point, &new)) {
+        return true;
+    }
+    points.retain(|point| !covers(&new, point));
+    let room = points.len() < most;
+    if room {
+        points.insert(points.partition_point(|point| point.plan.distance < new.plan.distance), new);
+    }
+    room
+}

@@ -1,0 +1,71 @@
+//! The same problem as a mixed-integer program, for what the other searches leave unproved.
+//!
+//! A linear program is exact where routes tie and populations are fractions, both of which loosen
+//! the districts' bound.
+
+use super::districts::{Picks, Problem, UNLIMITED};
+use super::shortlist::{DONE, Shortlist};
+use crate::mip::{Model, Relation, Var};
+use crate::{Control, Result};
+
+/// Rows and costs are scaled down until no coefficient is larger.
+const LARGEST: f64 = 1e5;
+
+/// Adds the cheapest solutions to `found`, and returns a floor under those it missed.
+pub(super) fn search(
+    problem: &Problem,
+    found: &mut Shortlist<Picks>,
+    control: &Control,
+) -> Result<f64> {
+    let costs = problem.choices.items().iter().map(|choice| choice.cost);
+    let unit = (costs.clone().fold(0.0, f64::max) / LARGEST).max(1.0);
+    let mut model = Model::default();
+    let vars: Vec<_> = costs.clone().map(|cost| model.binary(cost / unit)).collect();
+    constrain(problem, &vars, &mut model);
+    let scaled = vars.iter().zip(costs).map(|(&var, cost)| (var, cost / unit));
+    model.row(scaled, Relation::AtMost, found.ceiling() / unit);
+    let mut floor = 0.0;
+    while floor <= found.ceiling() {
+        let outcome = model.solve(control)?;
+        let Some(solution) = outcome.solution else {
+            return Ok(if outcome.proved {
+                DONE
+            } else {
+                outcome.bound.map_or(floor, |b| b * unit)
+            });
+        };
+        let picks: Picks =
+            (0..).zip(&vars).filter(|(_, var)| solution.is_set(**var)).map(|p| p.0).collect();
+        // The solver's tolerance may let in a solution that is just too full.
+        if picks.len() == problem.blocks() && problem.is_solution(&picks) {
+            found.offer(problem.cost(&picks), || picks.clone());
+        }
+        if !outcome.proved {
+            return Ok(outcome.bound.map_or(floor, |bound| bound * unit));
+        }
+        floor = problem.cost(&picks);
+        let same = picks.iter().map(|&pick| (vars[pick as usize], 1.0));
+        model.row(same, Relation::AtMost, picks.len() as f64 - 1.0);
+    }
+    Ok(DONE)
+}
+
+fn constrain(problem: &Problem, vars: &[Var], model: &mut Model) {
+    for block in 0..problem.blocks() {
+        let choices = problem.choices.range(block).map(|choice| (vars[choice], 1.0));
+        model.row(choices, Relation::Equal, 1.0);
+    }
+    let unit = (problem.weights.iter().copied().max().unwrap_or(0) as f64 / LARGEST).max(1.0);
+    let mut loads = vec![Vec::new(); problem.room.len()];
+    for (choice, (&var, needs)) in vars.iter().zip(problem.needs.iter()).enumerate() {
+        loads[problem.choice(choice).shelter].push((var, problem.weight(choice) as f64 / unit));
+        if !needs.is_empty() {
+            let terms = needs.iter().map(|&need| (vars[need as usize], 1.0));
+            model.row(terms.chain([(var, -1.0)]), Relation::AtLeast, 0.0);
+        }
+    }
+    for (load, &room) in loads.into_iter().zip(&problem.room).filter(|(_, room)| **room < UNLIMITED)
+    {
+        model.row(load, Relation::AtMost, room as f64 / unit);
+    }
+}

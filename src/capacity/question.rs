@@ -1,0 +1,104 @@
+//! One search for plans. Every criterion comes down to a few of these.
+
+use crate::diagram::Step;
+use crate::scenario::{Route, ShelterId};
+use crate::units::{Length, People};
+use crate::{NodeId, Scenario};
+
+/// The `wanted` best plans by `goal` that keep to `assign`, `forbid` and the limits here.
+#[derive(Clone)]
+pub(super) struct Question<'a> {
+    pub goal: Goal<'a>,
+    pub wanted: usize,
+    /// By shelter, in place of the scenario's capacities.
+    pub limits: Vec<Option<People>>,
+    pub longest: Option<(Walk, Length)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Goal<'a> {
+    /// All plans are equally good.
+    Any,
+    Distance,
+    Least(Sum<'a>),
+    /// Total distance plus this many times the sum.
+    Blend(Sum<'a>, i128),
+    /// The whole places that would have to be added to the limits, of which this many would do.
+    ExtraPlaces(i64),
+}
+
+/// A criterion, other than distance, that adds up over nodes.
+#[derive(Clone, Copy)]
+pub(crate) enum Sum<'a> {
+    /// The people sent elsewhere than this says, by node. A node with no entry never counts.
+    Moved(&'a [Option<NodeId>]),
+    TreeLength,
+}
+
+/// How a walk is measured.
+#[derive(Clone, Copy)]
+pub(crate) enum Walk {
+    Distance,
+    Detour,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(scenario: &Scenario, goal: Goal<'a>, wanted: usize) -> Self {
+        Self { goal, wanted, limits: capacities(scenario), longest: None }
+    }
+
+    pub fn allows(&self, scenario: &Scenario, route: &Route) -> bool {
+        scenario.allows(route.node, route.shelter)
+            && self.longest.is_none_or(|(walk, longest)| walk.along(scenario, route) <= longest)
+    }
+}
+
+/// The capacity that binds each shelter, if any.
+pub(crate) fn capacities(scenario: &Scenario) -> Vec<Option<People>> {
+    (0..scenario.shelters().len() as u32).map(|index| scenario.capacity(ShelterId(index))).collect()
+}
+
+impl Goal<'_> {
+    /// What it costs to take `route`, through `parent` in a forest.
+    pub fn cost(self, scenario: &Scenario, route: &Route, parent: Option<NodeId>) -> i128 {
+        let walked = (scenario.population(route.node) * route.distance).0;
+        let term =
+            |sum: Sum| sum.term(scenario, route.node, Step { shelter: route.shelter, parent });
+        match self {
+            Self::Any | Self::ExtraPlaces(_) => 0,
+            Self::Distance => walked,
+            Self::Least(sum) => term(sum).into(),
+            Self::Blend(sum, times) => walked + times * i128::from(term(sum)),
+        }
+    }
+
+    pub fn depends_on_parents(self) -> bool {
+        matches!(self, Self::Least(Sum::TreeLength) | Self::Blend(Sum::TreeLength, _))
+    }
+}
+
+impl Sum<'_> {
+    /// One node's term, in millionths.
+    pub fn term(self, scenario: &Scenario, node: NodeId, step: Step) -> i64 {
+        match self {
+            Self::Moved(from) => {
+                let to = scenario.shelters()[step.shelter.index()];
+                let moved = from[node.index()].is_some_and(|from| from != to);
+                if moved { scenario.population(node).0 } else { 0 }
+            }
+            Self::TreeLength => {
+                let street = step.parent.and_then(|parent| scenario.streets().length(node, parent));
+                street.unwrap_or_default().0
+            }
+        }
+    }
+}
+
+impl Walk {
+    pub(super) fn along(self, scenario: &Scenario, route: &Route) -> Length {
+        match (self, scenario.nearest()[route.node.index()]) {
+            (Self::Detour, Some(nearest)) => route.distance - nearest.distance,
+            _ => route.distance,
+        }
+    }
+}

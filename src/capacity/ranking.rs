@@ -1,0 +1,44 @@
+//! The best plans so far by some criterion, and how much of their order is proved.
+
+use super::checked::Checked;
+use crate::Control;
+
+/// The rounds of search that go into breaking ties, which no proof of a value depends on.
+pub(super) const TIE_ROUNDS: u32 = 2;
+
+pub(crate) struct Ranking {
+    top: usize,
+    /// Plans with their values, by value and then by total distance.
+    pub plans: Vec<(i128, Checked)>,
+    /// No plan that is missing here has a lower value. `None` if none should be here.
+    pub floor: Option<i128>,
+}
+
+impl Ranking {
+    pub(super) fn new(top: usize, floor: Option<i128>) -> Self {
+        Self { top, plans: Vec::new(), floor }
+    }
+
+    pub(super) fn add(&mut self, plans: Vec<Checked>, value: impl Fn(&Checked) -> i128) {
+        for plan in plans {
+            if self.known().all(|known| *known != plan) {
+                self.plans.push((value(&plan), plan));
+            }
+        }
+        self.plans.sort_by_key(|(value, plan)| (*value, plan.distance));
+        self.plans.truncate(self.top);
+    }
+
+    pub(super) fn known(&self) -> impl Iterator<Item = &Checked> {
+        self.plans.iter().map(|(_, plan)| plan)
+    }
+}
+
+pub(super) fn leaving_time_for_ties(control: &Control) -> Control {
+    share_of_time(control, 0.85)
+}
+
+/// The same job, with this share of the time that it has left.
+pub(crate) fn share_of_time(control: &Control, share: f64) -> Control {
+    control.time_left().map_or(control.clone(), |left| control.with_time_limit(left.mul_f64(share)))
+}

@@ -1,0 +1,54 @@
+//! Best plans by a criterion that adds up over nodes.
+
+use super::checked::Checked;
+use super::question::{Goal, Question, Sum};
+use super::ranking::{Ranking, TIE_ROUNDS, leaving_time_for_ties};
+use super::solver::{ALL_ROUNDS, Solver};
+use crate::{Control, Result};
+
+/// Keeps a blended cost within an `i128`.
+const LARGEST_BLEND: i128 = 1 << 62;
+
+impl Solver<'_> {
+    /// Values are in millionths of millionths.
+    pub fn least_distance(&self, top: usize, control: &Control) -> Result<Ranking> {
+        let answer =
+            self.ask(&Question::new(self.scenario, Goal::Distance, top), [], ALL_ROUNDS, control)?;
+        let mut ranking = Ranking::new(top, answer.floor);
+        ranking.add(answer.plans, |plan| plan.distance.0);
+        Ok(ranking)
+    }
+
+    /// Values are in millionths.
+    ///
+    /// To break ties it minimises total distance plus a multiple of the sum. Once the multiple is
+    /// large enough for those plans to be best by the sum too, no tie with them walks less.
+    pub fn least_sum(&self, sum: Sum, top: usize, control: &Control) -> Result<Ranking> {
+        let question = |goal| Question::new(self.scenario, goal, top);
+        let value = |plan: &Checked| plan.cost(self.scenario, Goal::Least(sum));
+        let answer =
+            self.ask(&question(Goal::Least(sum)), [], ALL_ROUNDS, &leaving_time_for_ties(control))?;
+        let mut ranking = Ranking::new(top, answer.floor);
+        ranking.add(answer.plans, value);
+        let Some((least, first)) = ranking.plans.first() else { return Ok(ranking) };
+        let mut times = (first.distance.0 / least.max(&1)).clamp(1, self.largest_factor());
+        while times <= LARGEST_BLEND && !control.out_of_time()? {
+            let answer =
+                self.ask(&question(Goal::Blend(sum, times)), ranking.known(), TIE_ROUNDS, control)?;
+            let blended: i128 = answer.plans.iter().map(value).sum();
+            ranking.add(answer.plans, value);
+            if blended == ranking.plans.iter().map(|(value, _)| value).sum() {
+                break;
+            }
+            times *= 4;
+        }
+        Ok(ranking)
+    }
+
+    /// The largest distance or population: a first multiple need not be larger.
+    fn largest_factor(&self) -> i128 {
+        let factors =
+            self.routes.all().iter().map(|r| r.distance.0.max(self.scenario.population(r.node).0));
+        factors.max().unwrap_or(0).max(1).into()
+    }
+}

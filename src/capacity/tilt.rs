@@ -1,0 +1,176 @@
+//! Uniform samples of the members that fit, where few do and their diagram is out of reach.
+//!
+//! A member is drawn with weight exp(λ · room left), and one that fits is then accepted with
+//! probability exp(−λ · room left). The two cancel, so accepted members are uniform for any λ ≥ 0,
+//! and the rate of acceptance times the total weight is their number. The best λ is the one with
+//! the least total weight, at which mean loads just fit.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::chain::{Chain, EMPTY};
+use super::loads::{Loads, worth};
+use crate::zdd::Var;
+use crate::{Control, Result};
+
+/// Draws from which the covariance of loads is estimated, at each step of Newton's method.
+const PILOT_DRAWS: usize = 256;
+const MOST_STEPS: usize = 60;
+/// A step that lowers the logarithm of the total weight by less than this is the last.
+const SETTLED: f64 = 0.02;
+
+/// A distribution over a chain's members, in which each variable has a weight.
+pub(crate) struct Odds {
+    /// By node, the probability of taking its variable.
+    pub(super) takes: Vec<f64>,
+    /// The logarithm of the weight of all members.
+    log_total: f64,
+}
+
+impl Odds {
+    /// `penalties` are the negated logarithms of the variables' weights.
+    pub fn new(chain: &Chain, penalties: &[f64]) -> Self {
+        let (mut logs, mut takes) = (vec![0.0; chain.size()], vec![1.0; chain.size()]);
+        for (at, link) in chain.nodes() {
+            let with = logs[link.next(true)] - penalties[link.variable()];
+            logs[at] = with;
+            if link.next(false) != EMPTY {
+                let without = logs[link.next(false)];
+                let ratio = (-(with - without).abs()).exp();
+                logs[at] = with.max(without) + ratio.ln_1p();
+                takes[at] = if with > without { 1.0 } else { ratio } / (1.0 + ratio);
+            }
+        }
+        Self { takes, log_total: logs[chain.root] }
+    }
+
+    /// The probability that a member takes each of this many variables.
+    pub fn by_variable(&self, chain: &Chain, variables: usize) -> Vec<f64> {
+        let (mut reached, mut taken) = (vec![0.0; chain.size()], vec![0.0; variables]);
+        reached[chain.root] = 1.0;
+        for (at, link) in chain.nodes().rev() {
+            let with = reached[at] * self.takes[at];
+            taken[link.variable()] += with;
+            reached[link.next(true)] += with;
+            reached[link.next(false)] += reached[at] - with;
+        }
+        taken
+    }
+
+    fn draw(&self, chain: &Chain, random: &mut impl Rng, member: &mut Vec<Var>) {
+        chain.walk(|at, _| random.random::<f64>() < self.takes[at], member);
+    }
+}
+
+pub(crate) struct Tilt {
+    pub(super) chain: Chain,
+    pub(super) loads: Loads,
+    /// λ, by shelter.
+    pub(super) prices: Vec<f64>,
+    pub(super) odds: Odds,
+}
+
+impl Tilt {
+    /// Tunes λ by Newton's method. The result does not depend on the user's seed.
+    pub fn new(chain: Chain, loads: Loads, control: &Control) -> Result<Self> {
+        let _room = control.memory().reserve(4 * chain.size() * size_of::<f64>())?;
+        let prices = vec![0.0; loads.shelters()];
+        let odds = Odds::new(&chain, &loads.priced(&prices));
+        let mut tilt = Self { chain, loads, prices, odds };
+        let mut random = ChaCha8Rng::seed_from_u64(0);
+        for _ in 0..MOST_STEPS {
+            let before = tilt.log_weight();
+            let target = tilt.newton_target(&mut random);
+            tilt.approach(&target, control)?;
+            if before - tilt.log_weight() < SETTLED || tilt.is_hopeless() {
+                break;
+            }
+        }
+        Ok(tilt)
+    }
+
+    /// The logarithm of the total weight, which no count of members that fit exceeds.
+    pub fn log_weight(&self) -> f64 {
+        self.odds.log_total + worth(&self.loads.room, &self.prices)
+    }
+
+    /// Whether a total weight well below 1 proves that nothing fits.
+    pub fn is_hopeless(&self) -> bool {
+        self.log_weight() < -1.0
+    }
+
+    pub fn into_parts(self) -> (Chain, Loads) {
+        (self.chain, self.loads)
+    }
+
+    /// The most steps that one draw takes.
+    pub fn draw_steps(&self) -> usize {
+        self.loads.effects.len() + 10
+    }
+
+    /// Draws a member, and says whether it is accepted.
+    pub fn attempt(&self, random: &mut impl Rng, member: &mut Vec<Var>) -> bool {
+        self.odds.draw(&self.chain, random, member);
+        let room = self.loads.room_left(member);
+        room.iter().all(|&room| room >= 0)
+            && random.random::<f64>() < (-worth(&room, &self.prices)).exp()
+    }
+
+    /// Minimises a quadratic model of `log_weight` over λ ≥ 0, one shelter at a time. Its gradient
+    /// is the mean room left, and its Hessian the covariance.
+    fn newton_target(&self, random: &mut impl Rng) -> Vec<f64> {
+        let mut slope = self.mean_room();
+        let covariance = self.covariance(&slope, random);
+        let mut target = self.prices.clone();
+        for shelter in (0..target.len()).cycle().take(50 * target.len()) {
+            let row = &covariance[shelter];
+            let step = (-slope[shelter] / row[shelter]).max(-target[shelter]);
+            target[shelter] += step;
+            slope.iter_mut().zip(row).for_each(|(slope, shared)| *slope += step * shared);
+        }
+        target
+    }
+
+    fn mean_room(&self) -> Vec<f64> {
+        let mut room: Vec<_> = self.loads.room.iter().map(|&room| room as f64).collect();
+        let taken = self.odds.by_variable(&self.chain, self.loads.effects.len());
+        for (effects, taken) in self.loads.effects.iter().zip(taken) {
+            effects.iter().for_each(|&(shelter, people)| room[shelter] -= taken * people as f64);
+        }
+        room
+    }
+
+    fn covariance(&self, mean: &[f64], random: &mut impl Rng) -> Vec<Vec<f64>> {
+        let (mut covariance, mut member) = (vec![vec![0.0; mean.len()]; mean.len()], Vec::new());
+        for _ in 0..PILOT_DRAWS {
+            self.odds.draw(&self.chain, random, &mut member);
+            let room = self.loads.room_left(&member);
+            let off: Vec<_> =
+                room.iter().zip(mean).map(|(&room, mean)| room as f64 - mean).collect();
+            for (row, a) in covariance.iter_mut().zip(&off) {
+                row.iter_mut().zip(&off).for_each(|(cell, b)| *cell += a * b / PILOT_DRAWS as f64);
+            }
+        }
+        // Loads sum to a constant, and may not vary among the draws at all; a ridge keeps the
+        // step finite in either case.
+        for (shelter, row) in covariance.iter_mut().enumerate() {
+            row[shelter] += 1.0 + 1e-3 * (row[shelter] + mean[shelter].min(0.0).powi(2));
+        }
+        covariance
+    }
+
+    /// Moves λ towards `target`, halving the step until the total weight falls.
+    fn approach(&mut self, target: &[f64], control: &Control) -> Result<()> {
+        let mut prices = target.to_vec();
+        for _ in 0..20 {
+            control.check()?;
+            let odds = Odds::new(&self.chain, &self.loads.priced(&prices));
+            if odds.log_total + worth(&self.loads.room, &prices) <= self.log_weight() {
+                (self.odds, self.prices) = (odds, prices);
+                break;
+            }
+            prices.iter_mut().zip(&self.prices).for_each(|(new, old)| *new = new.midpoint(*old));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,153 @@
+//! Best members where no capacity binds: each criterion is then a fold over the diagram.
+
+use std::collections::BTreeSet;
+
+use super::{BestOptions, Criterion, Ranked, best};
+use crate::capacity::Sum;
+use crate::diagram::{Changes, Legend, Step};
+use crate::scenario::Routes;
+use crate::units::{Amount, Length, PersonDistance};
+use crate::zdd::{Cheapest, Pair, Var, Weight};
+use crate::{Control, Diagram, Error, Family, NodeId, Plan, Result, Scenario};
+
+impl Ranked {
+    fn proved(plan: Plan, value: f64) -> Self {
+        Self { plan, value, bound: value, optimal: true }
+    }
+}
+
+fn distance(routes: &Routes, node: NodeId, step: Step) -> Length {
+    routes.find(node, step.shelter).map_or(Length::ZERO, |route| routes[route].distance)
+}
+
+pub(super) struct Folds<'a> {
+    pub scenario: &'a Scenario,
+    pub diagram: &'a Diagram,
+    pub top: usize,
+    pub control: &'a Control,
+}
+
+impl Folds<'_> {
+    /// `None` for a criterion that is no fold.
+    pub fn best(&self, by: Criterion, from: &[Option<NodeId>]) -> Result<Option<Vec<Ranked>>> {
+        let Self { scenario, control, .. } = *self;
+        let changes = match self.diagram.legend() {
+            Legend::Changes(changes) => changes,
+            Legend::Edges(edges) => return self.rooted_forests(edges, by).map(Some),
+        };
+        let routes = scenario.routes(control)?;
+        let walked = |node, step| scenario.population(node) * distance(routes, node, step);
+        let by_sum = |sum: Sum| {
+            let weigh =
+                |node, step| Pair(Amount(sum.term(scenario, node, step)), walked(node, step));
+            self.least(changes.weights(weigh), |Pair(sum, _)| sum.to_f64())
+        };
+        let ranked = match by {
+            Criterion::TotalDistance => self.least(changes.weights(walked), PersonDistance::to_f64),
+            Criterion::MaxDistance => {
+                self.least_longest(changes, routes, &changes.weights(walked).1)
+            }
+            Criterion::Moved => by_sum(Sum::Moved(from)),
+            Criterion::TreeLength => by_sum(Sum::TreeLength),
+            Criterion::MaxOccupancy => return Ok(None),
+        };
+        ranked.map(Some)
+    }
+
+    /// The members with the least sum, given the base plan's and what each variable adds.
+    fn least<W: Weight>(
+        &self,
+        (base, added): (W, Vec<W>),
+        value: impl Fn(W) -> f64,
+    ) -> Result<Vec<Ranked>> {
+        let reader = self.diagram.reader(self.scenario);
+        let rank = |found: Result<(W, Vec<Var>)>| {
+            let (weight, member) = self.control.check().and(found)?;
+            Ok(Ranked::proved(reader.plan(&member), value(base + weight)))
+        };
+        Cheapest::new(self.diagram.parts(), added, self.control)?.take(self.top).map(rank).collect()
+    }
+
+    /// Raises a limit on the longest walk to each next value at which more members keep to it.
+    fn least_longest(
+        &self,
+        changes: &Changes,
+        routes: &Routes,
+        walked: &[PersonDistance],
+    ) -> Result<Vec<Ranked>> {
+        // The base plan is the nearest, so a change never shortens a walk.
+        let base =
+            (0..).zip(&changes.base).map(|(node, &step)| distance(routes, NodeId(node), step));
+        let floor = base.max().unwrap_or_default();
+        let longest = |changed: &[(NodeId, Step)]| {
+            changed
+                .iter()
+                .map(|&(node, step)| distance(routes, node, step))
+                .fold(floor, Length::max)
+        };
+        let longest: Vec<Length> = changes.by_variable.iter().map(longest).collect();
+        let limits = Vec::from_iter(BTreeSet::from_iter(longest.iter().copied().chain([floor])));
+
+        // Up to `most` members within the limit, by total distance.
+        let within = |limit: Length, most: usize| -> Result<Vec<Vec<Var>>> {
+            let weights =
+                longest.iter().zip(walked).map(|(&long, &sum)| Pair(i64::from(long > limit), sum));
+            let cheapest = Cheapest::new(self.diagram.parts(), weights.collect(), self.control)?;
+            let kept =
+                cheapest.take(most).take_while(|found| !matches!(found, Ok((Pair(1.., _), _))));
+            kept.map(|found| Ok(self.control.check().and(found)?.1)).collect()
+        };
+        let reader = self.diagram.reader(self.scenario);
+        let (mut ranked, mut limits) = (Vec::new(), &limits[..]);
+        while ranked.len() < self.top {
+            let passed =
+                gallop(
+                    limits,
+                    |&limit| Ok(within(limit, ranked.len() + 1)?.len() <= ranked.len()),
+                )?;
+            let Some((&limit, higher)) = limits[passed..].split_first() else { break };
+            let reaches = |member: &Vec<Var>| {
+                member.iter().map(|&v| longest[v as usize]).fold(floor, Length::max) == limit
+            };
+            let new =
+                within(limit, self.top)?.into_iter().filter(reaches).take(self.top - ranked.len());
+            ranked.extend(new.map(|member| Ranked::proved(reader.plan(&member), limit.to_f64())));
+            limits = higher;
+        }
+        Ok(ranked)
+    }
+
+    /// A rooted forest's walks are no sum over its edges, but none beats the nearest shelter.
+    fn rooted_forests(&self, edges: &[(NodeId, NodeId)], by: Criterion) -> Result<Vec<Ranked>> {
+        if by == Criterion::TreeLength {
+            let length = |&(u, v): &(NodeId, NodeId)| {
+                self.scenario.streets().length(u, v).unwrap_or_default()
+            };
+            return self.least((Length::ZERO, edges.iter().map(length).collect()), Length::to_f64);
+        }
+        if self.top > 1 {
+            return Err(Error::invalid(
+                "rooted forests can be ranked with --top only by tree-length",
+            ));
+        }
+        let nearest = self.scenario.with_rules(|rules| {
+            (rules.family, rules.method, rules.max_detour) =
+                (Family::Forests, Default::default(), Some(0.0));
+        })?;
+        best(&nearest, None, &BestOptions { by, top: self.top, from: Vec::new() }, self.control)
+    }
+}
+
+/// The length of the prefix of `items` on which `holds` is true, in few calls if it is short.
+fn gallop<T>(items: &[T], mut holds: impl FnMut(&T) -> Result<bool>) -> Result<usize> {
+    let (mut low, mut high) = (0, items.len());
+    while low < high {
+        let probe = (2 * low).min(low.midpoint(high));
+        if holds(&items[probe])? {
+            low = probe + 1;
+        } else {
+            high = probe;
+        }
+    }
+    Ok(low)
+}

@@ -1,0 +1,79 @@
+//! How much farther people must walk for shelters to be less full.
+
+use super::best::{refuse_rooted_forests, usable};
+use crate::capacity::{self, Bottleneck, Solver};
+use crate::{Control, Diagram, Error, Plan, Result, Scenario};
+
+/// How much of the front to find.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ParetoOptions {
+    /// The most points. If the front has more, those found are spread along it.
+    pub points: usize,
+}
+
+impl Default for ParetoOptions {
+    fn default() -> Self {
+        Self { points: 20 }
+    }
+}
+
+/// Plans of which none beats another on both total distance and occupancy.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Front {
+    /// The shortest total distance first.
+    pub points: Vec<Point>,
+    /// Whether it is proved that every plan is matched or beaten by one of these.
+    pub complete: bool,
+}
+
+/// One plan of a [`Front`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Point {
+    /// The plan.
+    pub plan: Plan,
+    /// The sum over nodes of population times distance.
+    pub total_distance: f64,
+    /// The largest load over capacity.
+    pub max_occupancy: f64,
+    /// No plan with at most this occupancy has less total distance than this.
+    pub bound: f64,
+    /// Whether it is proved that `total_distance` equals `bound`.
+    pub optimal: bool,
+}
+
+/// The trade-off between total distance and the largest occupancy. If capacities are ignored, the
+/// front goes on past an occupancy of 1. `diagram` may be `None` where none fits.
+pub fn pareto(
+    scenario: &Scenario,
+    diagram: Option<&Diagram>,
+    options: &ParetoOptions,
+    control: &Control,
+) -> Result<Front> {
+    refuse_rooted_forests(scenario, "pareto")?;
+    if options.points == 0 {
+        return Err(Error::invalid("--points is 0; it must be at least 1"));
+    }
+    let (diagram, occupancy) =
+        (usable(scenario, diagram, control)?, Bottleneck::occupancy(scenario));
+    let solver = Solver::new(scenario, diagram.as_deref(), control)?;
+    let (points, complete) =
+        solver.front(&occupancy, options.points, &super::with_deadline(control))?;
+    if points.is_empty() {
+        return Err(if complete {
+            capacity::no_plan(scenario, control)
+        } else {
+            super::none_found()
+        });
+    }
+    let points = points.into_iter().map(|point| Point {
+        total_distance: point.plan.distance.to_f64(),
+        max_occupancy: occupancy.value(point.level),
+        bound: point.bound.to_f64(),
+        optimal: point.bound == point.plan.distance,
+        plan: point.plan.plan,
+    });
+    Ok(Front { points: points.collect(), complete })
+}

@@ -1,0 +1,69 @@
+use proptest::prelude::*;
+
+use super::what_ifs;
+use crate::query::*;
+use crate::testing::Town;
+use crate::{Control, Plan, Rules};
+
+fn explanation(town: &Town, rules: &Rules) -> Option<String> {
+    let found = best(&town.scenario(rules), None, &BestOptions::default(), &Control::default());
+    found.err().map(|error| error.to_string())
+}
+
+proptest! {
+    #[test]
+    fn advice_gives_the_fewest_places_and_the_shortest_detour_that_would_do(
+        (mut town, mut rules) in what_ifs(),
+        detour in 0..2u32,
+    ) {
+        town.shelters.values_mut().flatten().for_each(|room| *room = *room * 9 / 10);
+        rules.max_detour = Some(detour.into());
+        let unlimited = town.members(&Rules { ignore_capacity: true, ..rules.clone() });
+        let Some(text) = explanation(&town, &rules).filter(|_| !unlimited.is_empty()) else { return Ok(()) };
+
+        let lacking = |plan: &Plan| -> u32 {
+            town.shelters.iter().filter_map(|(&s, &room)| town.load(plan, s).checked_sub(room?)).sum()
+        };
+        let fewest = unlimited.iter().map(lacking).min().unwrap();
+        assert!(text.contains(&format!("\n{fewest} extra place")) && text.contains("no fewer"), "{text}");
+
+        let fits = |&detour: &u32| !town.members(&Rules { max_detour: Some(detour.into()), ..rules.clone() }).is_empty();
+        match fits(&99).then(|| (0..).find(fits).unwrap()) {
+            Some(least) => assert!(text.contains(&format!("--max-detour {least} would do, and no less")), "{text}"),
+            None => assert!(text.contains("--max-detour alone would not help") || text.contains("in all"), "{text}"),
+        }
+    }
+}
+
+/// Shelters at both ends of a street of five nodes, with ten people on each.
+fn street(capacities: [u32; 2]) -> Town {
+    Town {
+        population: vec![10; 5],
+        shelters: [0, 4].into_iter().zip(capacities.map(Some)).collect(),
+        edges: (0..4).map(|node| (node, node + 1, 100)).collect(),
+    }
+}
+
+#[test]
+fn an_overfull_town_is_told_who_overflows_and_what_would_help() {
+    let rules = Rules { max_detour: Some(0.0), ..Rules::default() };
+    assert_eq!(
+        explanation(&street([15, 40]), &rules).unwrap(),
+        "no plan fits the shelters' capacities.\n\
+         With everyone sent to the nearest shelter, \"0\" gets 30 for a capacity of 15.\n\
+         5 extra places would do, and no fewer: 5 at \"0\".\n\
+         Or --max-detour 200 would do, and no less."
+    );
+    assert!(explanation(&street([15, 30]), &rules).unwrap().contains("hold 45 people in all"));
+}
+
+#[test]
+fn pins_that_leave_no_plan_are_named() {
+    let pins = |pins: &[(&str, &str)]| {
+        let assign = pins.iter().map(|&(node, to)| (node.into(), to.into())).collect();
+        explanation(&street([30, 30]), &Rules { assign, ..Rules::default() }).unwrap()
+    };
+    assert!(pins(&[("0", "4")]).contains("they leave 1 node (\"0\") no shelter"));
+    assert!(pins(&[("1", "4"), ("3", "0")]).contains("asked of 2 nodes (\"1\", \"3\")"));
+    assert!(pins(&[("3", "0")]).contains("dropping --assign and --forbid would do"));
+}

@@ -1,0 +1,129 @@
+use std::time::Duration;
+
+use itertools::Itertools;
+use proptest::prelude::*;
+
+use super::{assert_close, build, occupancy, rows, total_distance, walks, what_ifs};
+use crate::query::*;
+use crate::testing::Town;
+use crate::{ErrorKind, Family, Plan, Rules};
+
+const CRITERIA: [Criterion; 5] = [
+    Criterion::TotalDistance,
+    Criterion::MaxDistance,
+    Criterion::MaxOccupancy,
+    Criterion::Moved,
+    Criterion::TreeLength,
+];
+
+/// The score by `by`, and the total distance that breaks ties.
+fn score(town: &Town, plan: &Plan, by: Criterion, from: &[usize]) -> (f64, f64) {
+    let value = match by {
+        Criterion::TotalDistance => total_distance(town, plan),
+        Criterion::MaxDistance => walks(town, plan).into_iter().fold(0.0, f64::max),
+        Criterion::MaxOccupancy => occupancy(town, plan),
+        Criterion::Moved => {
+            let moved =
+                from.iter().zip(plan.assignment()).positions(|(&from, to)| from != to.index());
+            moved.map(|node| f64::from(town.population[node])).sum()
+        }
+        Criterion::TreeLength => {
+            let edges = plan.edges().unwrap().iter();
+            edges.map(|(u, v)| f64::from(town.length(u.index(), v.index()).unwrap())).sum()
+        }
+    };
+    (value, total_distance(town, plan))
+}
+
+fn in_order(scores: impl Iterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    scores.sorted_by(|a, b| a.partial_cmp(b).unwrap()).collect()
+}
+
+proptest! {
+    #[test]
+    fn best_plans_are_those_of_exhaustive_search_with_or_without_a_diagram(
+        (town, rules) in what_ifs(),
+        top in prop_oneof![Just(1), 2..8usize],
+        from in prop::collection::vec(0..4usize, 2..=8),
+    ) {
+        let ((scenario, diagram, control), expected) = (build(&town, &rules), town.members(&rules));
+        let shelters = town.shelters.keys().collect_vec();
+        let from = from.iter().take(town.population.len()).map(|s| *shelters[s % shelters.len()]).collect_vec();
+        let criteria = &CRITERIA[..if rules.family == Family::Forests { 5 } else { 4 }];
+        for (&by, diagram) in criteria.iter().cartesian_product([Some(&diagram), None]) {
+            let found = best(&scenario, diagram, &BestOptions { by, top, from: rows(from.clone()) }, &control);
+            if expected.is_empty() {
+                assert_eq!(found.unwrap_err().kind(), ErrorKind::NoPlan);
+                continue;
+            }
+            let (found, score) = (found.unwrap(), |plan| score(&town, plan, by, &from));
+            let scores = in_order(expected.iter().map(score)).into_iter().take(top).collect_vec();
+            assert_eq!(found.iter().map(|ranked| score(&ranked.plan)).collect_vec(), scores, "{by:?}");
+            assert!(found.iter().map(|ranked| &ranked.plan).all_unique());
+            for (ranked, (value, _)) in found.iter().zip(scores) {
+                assert!(expected.contains(&ranked.plan) && ranked.optimal && ranked.bound == ranked.value);
+                assert_close(ranked.value, value);
+            }
+        }
+    }
+
+    #[test]
+    fn the_front_is_that_of_exhaustive_search_or_says_that_it_is_a_part(
+        (town, rules) in what_ifs(),
+        points in prop_oneof![Just(99), 1..4usize],
+    ) {
+        let (scenario, diagram, control) = build(&town, &rules);
+        let both = |plan: &Plan| (total_distance(&town, plan), occupancy(&town, plan));
+        let (all, mut expected) = (in_order(town.members(&rules).iter().map(both)), Vec::new());
+        for &point in &all {
+            if expected.last().is_none_or(|last: &(f64, f64)| point.1 < last.1) {
+                expected.push(point);
+            }
+        }
+        let front = pareto(&scenario, Some(&diagram), &ParetoOptions { points }, &control);
+        if expected.is_empty() {
+            assert_eq!(front.unwrap_err().kind(), ErrorKind::NoPlan);
+            return Ok(());
+        }
+        let front = front.unwrap();
+        assert_eq!((front.complete, front.points.len()), (expected.len() <= points, expected.len().min(points)));
+        assert!(!front.complete || front.points.iter().map(|point| both(&point.plan)).eq(expected));
+        for point in front.points {
+            let (distance, full) = both(&point.plan);
+            assert!(point.optimal && point.total_distance == distance && point.bound == distance);
+            assert_close(point.max_occupancy, full);
+            assert!(all.iter().all(|other| other.1 > full || other.0 >= distance));
+        }
+    }
+}
+
+#[test]
+fn a_search_with_no_time_fails_as_a_limit_and_a_cancelled_one_as_cancelled() {
+    let (scenario, diagram, control) = build(&Town::crowded(5, 3, 1.1, 3), &Rules::default());
+    let kind = |control| {
+        best(&scenario, Some(&diagram), &BestOptions::default(), control).unwrap_err().kind()
+    };
+    let hurried = control.with_time_limit(Duration::ZERO);
+    assert_eq!(kind(&hurried), ErrorKind::TimeLimit);
+    control.cancel();
+    assert_eq!(kind(&control), ErrorKind::Cancelled);
+}
+
+#[test]
+fn options_that_cannot_be_met_are_bad_input() {
+    let (scenario, diagram, control) = build(&Town::grid(2, &[0], |_| 1), &Rules::default());
+    let refusal = |by, top, from| {
+        let error =
+            best(&scenario, Some(&diagram), &BestOptions { by, top, from }, &control).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidInput);
+        error.to_string()
+    };
+    assert!(refusal(Criterion::TotalDistance, 0, Vec::new()).contains("--top"));
+    assert!(refusal(Criterion::TreeLength, 1, Vec::new()).contains("--family forests"));
+    assert!(refusal(Criterion::Moved, 1, Vec::new()).contains("--from"));
+    assert_eq!(
+        refusal(Criterion::Moved, 1, rows([0, 9])),
+        "entry 2 of the plan: unknown node \"9\""
+    );
+    assert!(refusal(Criterion::Moved, 1, [rows([0]), rows([0])].concat()).contains("listed twice"));
+}

@@ -1,0 +1,77 @@
+//! Every query against exhaustive search, on small towns with ties, what-ifs and capacities.
+
+mod advice;
+mod best;
+mod counting;
+mod verify;
+
+use itertools::Itertools;
+use proptest::prelude::*;
+
+use crate::testing::{Town, distance_rules, towns};
+use crate::{Control, Diagram, Family, Method, Plan, Rules, Scenario};
+
+/// A town whose shelters are mostly tight, with rules that may pin and bar nodes, close a shelter
+/// and ignore the capacities.
+fn what_ifs() -> impl Strategy<Value = (Town, Rules)> {
+    let pairs = || prop::option::weighted(0.25, (0..99usize, 0..99usize));
+    let rules = prop_oneof![distance_rules(Family::Partitions), distance_rules(Family::Forests)];
+    let slack = prop::collection::vec(prop::option::weighted(0.85, 8..20u32), 4);
+    let switches = [prop::bool::weighted(0.25); 3];
+    (towns(8), rules, slack, pairs(), pairs(), switches).prop_map(
+        |(mut town, mut rules, slack, assign, forbid, [close, published, ignore])| {
+            let mut open = town.shelters.keys().map(usize::to_string).collect_vec();
+            if close && open.len() > 1 {
+                rules.close.extend(open.pop());
+            }
+            let fair = town.population.iter().sum::<u32>().div_ceil(open.len() as u32);
+            for (capacity, tenths) in town.shelters.values_mut().zip(slack) {
+                *capacity = tenths.map(|tenths| fair * tenths / 10);
+            }
+            let name = |&(v, s): &(usize, usize)| {
+                ((v % town.population.len()).to_string(), open[s % open.len()].clone())
+            };
+            (rules.assign, rules.forbid) =
+                (assign.iter().map(name).collect(), forbid.iter().map(name).collect());
+            if published && rules.family == Family::Forests {
+                rules.method = Method::Published;
+            }
+            rules.ignore_capacity = ignore;
+            (town, rules)
+        },
+    )
+}
+
+fn build(town: &Town, rules: &Rules) -> (Scenario, Diagram, Control) {
+    let (scenario, control) = (town.scenario(rules), Control::default());
+    let diagram = Diagram::build(&scenario, &control).unwrap();
+    (scenario, diagram, control)
+}
+
+/// Each node's walk.
+fn walks(town: &Town, plan: &Plan) -> Vec<f64> {
+    let d = town.distances();
+    plan.assignment().iter().enumerate().map(|(v, s)| d[s.index()][v]).collect()
+}
+
+fn total_distance(town: &Town, plan: &Plan) -> f64 {
+    walks(town, plan)
+        .iter()
+        .zip(&town.population)
+        .map(|(walk, &people)| walk * f64::from(people))
+        .sum()
+}
+
+fn occupancy(town: &Town, plan: &Plan) -> f64 {
+    let sized = town.shelters.iter().filter_map(|(&s, room)| Some((s, room.filter(|&r| r > 0)?)));
+    sized.map(|(s, room)| f64::from(town.load(plan, s)) / f64::from(room)).fold(0.0, f64::max)
+}
+
+/// Sends node `v` to node `sent[v]`, as a plan file would.
+fn rows(sent: impl IntoIterator<Item = usize>) -> Vec<(String, String)> {
+    sent.into_iter().enumerate().map(|(node, to)| (node.to_string(), to.to_string())).collect()
+}
+
+fn assert_close(a: f64, b: f64) {
+    assert!((a - b).abs() < 1e-9, "{a} is not {b}");
+}
