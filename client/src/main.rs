@@ -1,3 +1,52 @@
-//! The `hinan` command.
+//! The `hinan` command: reads arguments and files, asks the daemon, and prints what it answers.
 
-fn main() {}
+mod args;
+mod commands;
+mod daemon;
+mod failure;
+mod files;
+mod print;
+mod source;
+
+use std::process;
+
+use clap::Parser;
+
+use crate::commands::Command;
+use crate::daemon::{Address, Daemon};
+use crate::print::Out;
+
+/// Counts, samples and optimises the ways to divide a town among its evacuation shelters
+#[derive(Parser)]
+#[command(
+    name = "hinan",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  hinan demo
+  hinan plan town.json
+  hinan plan streets.osm.pbf --shelters shelters.csv --population blocks.csv --out plan/
+
+Exit status: 0 done, 2 bad input, 3 no plan exists, 4 a limit was reached, 1 anything else"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print JSON for programs, one object a line
+    #[arg(long, global = true, help_heading = args::GLOBAL)]
+    json: bool,
+
+    #[command(flatten)]
+    address: Address,
+}
+
+fn main() {
+    let Cli { command, json, address } = Cli::parse();
+    let (mut daemon, mut out) = (Daemon::at(address), Out::new(json));
+    let outcome = command.run(&mut daemon, &mut out);
+    let flushed = out.flush();
+    // Exiting here skips an orderly close of the connection, which would only take time.
+    process::exit(outcome.and(flushed).map_or_else(|failure| failure.report(), |()| 0));
+}

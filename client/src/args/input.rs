@@ -1,0 +1,83 @@
+//! The flags that turn a town's own files into a network.
+
+use std::path::PathBuf;
+
+use hinan::Network;
+use hinan::import::{self, Column, Decimal, Hazard, Input};
+
+use super::{one_of, positive};
+use crate::failure::Result;
+use crate::print;
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Input files")]
+pub struct InputFlags {
+    /// Shelters as CSV, xlsx or GeoJSON, by node id or by coordinates
+    #[arg(long, value_name = "FILE")]
+    shelters: Option<PathBuf>,
+
+    /// People as CSV, xlsx or GeoJSON, by node id or by coordinates
+    #[arg(long, value_name = "FILE")]
+    population: Option<PathBuf>,
+
+    /// The node table that goes with an edge list
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+
+    /// Keep only the shelters that are marked for this hazard
+    #[arg(long, value_name = "KIND", value_parser = one_of::<Hazard>(Hazard::NAMES))]
+    hazard: Option<Hazard>,
+
+    /// Name a column that is not recognised, as in capacity=SHEL_CAP (repeatable)
+    #[arg(long = "column", value_name = "FIELD=HEADER")]
+    columns: Vec<Column>,
+
+    /// Leave out people who can reach no shelter
+    #[arg(long)]
+    drop_unreachable: bool,
+
+    /// A point farther than this from any street is outside the area [default: 500]
+    #[arg(long, value_name = "METRES", value_parser = positive, allow_negative_numbers = true)]
+    #[arg(hide_short_help = true)]
+    max_snap: Option<f64>,
+
+    /// The encoding of text that is not UTF-8, UTF-16 or Shift_JIS, such as windows-1252
+    #[arg(long, value_name = "LABEL", hide_short_help = true)]
+    encoding: Option<String>,
+
+    /// The decimal mark, where a number such as 1,234 could be read either way
+    #[arg(long, value_name = "MARK", value_parser = one_of::<Decimal>(Decimal::NAMES))]
+    #[arg(hide_short_help = true)]
+    decimal: Option<Decimal>,
+}
+
+impl InputFlags {
+    /// Reads a network and the tables that go with it, and passes on the reader's notes.
+    pub fn read(&self, network: impl Into<Input>) -> Result<&'static Network> {
+        let imported = import::read(network, &self.options())?;
+        imported.notes.iter().for_each(print::note);
+        Ok(Box::leak(Box::new(imported.network)))
+    }
+
+    /// Whether a flag is given that would alter a network, as none can for a stored one.
+    pub(super) fn changes_network(&self) -> bool {
+        [&self.shelters, &self.population, &self.nodes].iter().any(|file| file.is_some())
+            || self.hazard.is_some()
+            || self.max_snap.is_some()
+            || self.drop_unreachable
+    }
+
+    pub(super) fn options(&self) -> import::Options {
+        let mut options = import::Options::default();
+        options.shelters = self.shelters.as_ref().map(Input::from);
+        options.population = self.population.as_ref().map(Input::from);
+        options.nodes = self.nodes.as_ref().map(Input::from);
+        options.hazard = self.hazard;
+        options.columns = self.columns.clone();
+        options.drop_unreachable = self.drop_unreachable;
+        options.max_snap = self.max_snap;
+        options.encoding = self.encoding.clone();
+        options.decimal = self.decimal;
+        options
+    }
+}

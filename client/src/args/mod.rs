@@ -1,0 +1,109 @@
+//! The arguments that several commands share.
+//!
+//! Structs that derive `Args` have no doc comments: clap would take one as its command's help.
+
+mod input;
+mod rules;
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::path::Path;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use hinan_proto::v1::{self, Query};
+pub use input::InputFlags;
+pub use rules::Goal;
+use rules::RuleFlags;
+
+use crate::failure::Result;
+use crate::source::{Source, Subject};
+
+/// The heading of the flags that every command takes.
+pub const GLOBAL: &str = "Global options";
+
+// The network, rules and time limit of a question about shelter plans.
+#[derive(clap::Args)]
+pub struct Question {
+    /// A network file, or the name or id of something stored
+    source: OsString,
+
+    #[command(flatten)]
+    limit: TimeLimit,
+
+    #[command(flatten)]
+    rules: RuleFlags,
+
+    #[command(flatten)]
+    pub input: InputFlags,
+}
+
+impl Question {
+    /// Reads the files that the question names. If `summarize`, plans will come with summaries.
+    pub fn subject(&self, summarize: bool) -> Result<Subject> {
+        let query = Query { rules: Some(self.rules.message()), summarize, ..self.limit.query() };
+        Ok(Subject { source: source(self.source.as_ref(), &self.input)?, query, problem: None })
+    }
+}
+
+#[derive(clap::Args, Default)]
+pub struct TimeLimit {
+    /// Stop after this long, with the best answer so far if there is one
+    #[arg(long, value_name = "SECONDS", value_parser = positive, allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+}
+
+impl TimeLimit {
+    /// A query with this limit. The client has or fetches the network, so it needs no list of ids.
+    pub fn query(&self) -> Query {
+        Query { time_limit: self.time_limit, omit_node_ids: true, ..Query::default() }
+    }
+}
+
+/// Reads `word` as a file if it is one or can only mean one, and otherwise takes it as a name.
+pub fn source(word: &Path, input: &InputFlags) -> Result<Source> {
+    let is_file = word.metadata().is_ok_and(|found| !found.is_dir());
+    match word.to_str() {
+        Some(name) if !is_file && !name.contains('/') && !input.changes_network() => {
+            Ok(Source::Stored(name.into()))
+        }
+        _ => Ok(Source::Read(input.read(word)?)),
+    }
+}
+
+/// Reads a file that gives each node's shelter.
+pub fn read_plan(path: &Path, input: &InputFlags) -> Result<Vec<v1::Choice>> {
+    Ok(hinan::import::read_plan(path, &input.options())?.into_iter().map(Into::into).collect())
+}
+
+/// Parses one of the library's named values, and lists the names in the help.
+pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = hinan::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+/// Parses a whole number of 1 or more.
+pub fn at_least_one<T: FromStr<Err: Display> + PartialOrd + From<u8>>(
+    text: &str,
+) -> Result<T, String> {
+    match text.parse::<T>() {
+        Ok(number) if number >= T::from(1) => Ok(number),
+        Ok(_) => Err("it must be 1 or more".into()),
+        Err(error) => Err(format!("it must be a whole number ({error})")),
+    }
+}
+
+/// Parses any number but infinity and NaN.
+pub fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("it must be a number")
+}
+
+fn not_negative(text: &str) -> Result<f64, &'static str> {
+    Some(finite(text)?).filter(|&number| number >= 0.0).ok_or("it must not be negative")
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    Some(finite(text)?).filter(|&number| number > 0.0).ok_or("it must be above 0")
+}

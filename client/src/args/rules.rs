@@ -1,0 +1,129 @@
+//! The flags that say which plans count, and which of them is best.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use hinan_proto::v1::{self, Choice};
+
+use super::{InputFlags, not_negative, read_plan};
+use crate::failure::{Failure, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rules")]
+pub struct RuleFlags {
+    /// Nobody walks farther than this
+    #[arg(long, value_name = "D", value_parser = not_negative, allow_negative_numbers = true)]
+    max_distance: Option<f64>,
+
+    /// Nobody walks more than this beyond the distance to their nearest shelter
+    #[arg(long, value_name = "D", value_parser = not_negative, allow_negative_numbers = true)]
+    max_detour: Option<f64>,
+
+    /// Let shelters take any number of people
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true", hide_possible_values = true)]
+    ignore_capacity: Option<bool>,
+
+    /// Send this node to this shelter (repeatable)
+    #[arg(long, value_name = "NODE=SHELTER", value_parser = choice)]
+    assign: Vec<Choice>,
+
+    /// Never send this node to this shelter (repeatable)
+    #[arg(long, value_name = "NODE=SHELTER", value_parser = choice)]
+    forbid: Vec<Choice>,
+
+    /// Make this shelter an ordinary node (repeatable)
+    #[arg(long, value_name = "SHELTER", allow_negative_numbers = true)]
+    close: Vec<String>,
+
+    /// What counts as one plan [default: partitions]
+    #[arg(long)]
+    family: Option<Family>,
+
+    /// How the diagram is built; its members are the same [default: propagation]
+    #[arg(long, hide_short_help = true)]
+    method: Option<Method>,
+}
+
+impl RuleFlags {
+    /// Only what the user gave, so that a stored diagram keeps the rest of its rules.
+    pub fn message(&self) -> v1::Rules {
+        v1::Rules {
+            family: self.family.map_or(0, |family| family as i32),
+            method: self.method.map_or(0, |method| method as i32),
+            max_distance: self.max_distance,
+            max_detour: self.max_detour,
+            close: self.close.clone(),
+            ignore_capacity: self.ignore_capacity,
+            assign: self.assign.clone(),
+            forbid: self.forbid.clone(),
+        }
+    }
+}
+
+fn choice(text: &str) -> Result<Choice, &'static str> {
+    let pair =
+        text.split_once('=').filter(|(node, shelter)| !node.is_empty() && !shelter.is_empty());
+    let (node, shelter) = pair.ok_or("it must be two ids joined by =")?;
+    Ok(Choice { node: node.into(), shelter: shelter.into() })
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Family {
+    /// Each node's shelter, reached by a shortest route inside the district
+    Partitions = v1::Family::Partitions as isize,
+    /// Each node's shelter and its shortest route
+    Forests = v1::Family::Forests as isize,
+    /// Any spanning forest with one shelter per tree
+    RootedForests = v1::Family::RootedForests as isize,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Constraint propagation, which is much the faster
+    Propagation = v1::Method::Propagation as isize,
+    /// The published frontier method over edges, for --family forests
+    Published = v1::Method::Published as isize,
+}
+
+#[derive(clap::Args, Default)]
+pub struct Goal {
+    /// What the best plan has least of
+    #[arg(long, value_name = "CRITERION", value_enum, default_value_t)]
+    by: Criterion,
+
+    /// The present plan, for --by moved: a node,shelter table, or hinan's JSON
+    #[arg(long, value_name = "PLAN", required_if_eq("by", "moved"))]
+    from: Option<PathBuf>,
+}
+
+impl Goal {
+    /// The criterion.
+    pub fn by(&self) -> v1::Criterion {
+        v1::Criterion::try_from(self.by as i32).unwrap_or_default()
+    }
+
+    /// The present plan, which only one criterion has.
+    pub fn present_plan(&self, input: &InputFlags) -> Result<Vec<Choice>> {
+        match (&self.from, self.by) {
+            (Some(path), Criterion::Moved) => read_plan(path, input),
+            (Some(_), _) => Err(Failure::bad_input("--from is only for --by moved")),
+            (None, _) => Ok(Vec::new()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Criterion {
+    /// The sum of everyone's walks
+    #[default]
+    TotalDistance = v1::Criterion::TotalDistance as isize,
+    /// The longest walk
+    MaxDistance = v1::Criterion::MaxDistance as isize,
+    /// The load of the fullest shelter, as a share of its capacity
+    MaxOccupancy = v1::Criterion::MaxOccupancy as isize,
+    /// People sent elsewhere than in the plan given with --from
+    Moved = v1::Criterion::Moved as isize,
+    /// The sum of edge lengths, for the forest families
+    TreeLength = v1::Criterion::TreeLength as isize,
+}

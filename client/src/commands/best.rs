@@ -1,0 +1,41 @@
+//! `hinan best`
+
+use hinan_proto::v1::BestRequest;
+
+use crate::args::{Goal, Question, at_least_one};
+use crate::daemon::Daemon;
+use crate::failure::Result;
+use crate::print::plan::PlanPrinter;
+use crate::print::{Out, describe, json};
+
+#[derive(clap::Args)]
+pub struct Best {
+    #[command(flatten)]
+    goal: Goal,
+
+    /// How many plans to give, the best first
+    #[arg(long, value_name = "K", default_value_t = 1, value_parser = at_least_one::<u32>)]
+    top: u32,
+
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Best {
+    pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
+        let (by, from) = (self.goal.by(), self.goal.present_plan(&self.question.input)?);
+        let subject = self.question.subject(!out.wants_json())?;
+        let mut answers = subject.ask(daemon, async |mut hinan, query| {
+            hinan
+                .best(BestRequest { query, by: by.into(), top: self.top, from: from.clone() })
+                .await
+        })?;
+        let network = subject.network(daemon, &answers.context)?;
+        let mut printer = PlanPrinter::new(out, network, &answers.context)?;
+        while let Some(mut ranked) = answers.next()? {
+            let plan = ranked.plan.take().unwrap_or_default();
+            printer.print(out, &plan, &json::ranked(&ranked), || describe::score(by, &ranked))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,62 @@
+//! `hinan import`
+
+use std::path::PathBuf;
+
+use hinan::import::write_json;
+use serde_json::json;
+
+use crate::args::InputFlags;
+use crate::daemon::Daemon;
+use crate::failure::Result;
+use crate::files;
+use crate::print::text::{number, short_id};
+use crate::print::{Out, describe};
+
+#[derive(clap::Args)]
+pub struct Import {
+    /// OpenStreetMap PBF or XML, GraphML, GeoJSON, an edge list, node-link JSON or STP
+    network: PathBuf,
+
+    /// Write node-link JSON to this file, and store nothing
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+
+    #[command(flatten)]
+    input: InputFlags,
+}
+
+impl Import {
+    pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
+        let network = self.input.read(&self.network)?;
+        let id = network.id().to_string();
+        let outcome = if let Some(path) = &self.out {
+            files::write(path, |file| write_json(network, file))?;
+            ("Wrote", path.display().to_string())
+        } else {
+            daemon.upload(network)?;
+            ("Stored", format!("{0}; next, try `hinan plan {0}`", short_id(&id)))
+        };
+
+        let nodes = network.nodes().iter();
+        let shelters = nodes.clone().filter(|node| node.shelter);
+        let people = nodes.filter_map(|node| node.population).reduce(|a, b| a + b);
+        let capacity = shelters.clone().filter_map(|node| node.capacity).reduce(|a, b| a + b);
+        if out.wants_json() {
+            return out.json(&json!({
+                "network": id,
+                "name": network.name(),
+                "nodes": network.nodes().len(),
+                "edges": network.edges().len(),
+                "shelters": shelters.count(),
+                "people": people,
+                "capacity": capacity,
+            }));
+        }
+        out.facts(&[
+            ("Network", describe::network(network)),
+            ("People", people.map_or("not given, so each node counts 1".into(), number)),
+            ("Capacity", capacity.map_or("not given, so no limit".into(), number)),
+            outcome,
+        ])
+    }
+}

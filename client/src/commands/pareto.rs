@@ -1,0 +1,76 @@
+//! `hinan pareto`
+
+use hinan_proto::v1::{Frontier, ParetoPoint, ParetoRequest};
+use serde_json::json;
+
+use crate::args::{Question, at_least_one};
+use crate::daemon::Daemon;
+use crate::failure::Result;
+use crate::print::Column::{Left, Right};
+use crate::print::json::PlanLines;
+use crate::print::text::{counted, decimals_for, fixed, rounded};
+use crate::print::{Out, Table, describe};
+
+#[derive(clap::Args)]
+pub struct Pareto {
+    /// The most points to give [default: 20]
+    #[arg(long, value_name = "N", value_parser = at_least_one::<u32>)]
+    points: Option<u32>,
+
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Pareto {
+    pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
+        let subject = self.question.subject(false)?;
+        let answers = subject.ask(daemon, async |mut hinan, query| {
+            hinan.pareto(ParetoRequest { query, points: self.points.unwrap_or_default() }).await
+        })?;
+        let (context, frontier) = answers.only()?;
+        if !out.wants_json() {
+            return print(out, &frontier);
+        }
+        let mut lines = PlanLines::new(subject.network(daemon, &context)?, &context)?;
+        for point in frontier.points {
+            let keys = json!({
+                "total_distance": point.total_distance,
+                "max_occupancy": point.max_occupancy,
+                "bound": point.bound,
+                "optimal": point.optimal,
+                "complete": frontier.complete,
+            });
+            out.bytes(lines.line(&keys, &point.plan.unwrap_or_default())?)?;
+        }
+        Ok(())
+    }
+}
+
+fn print(out: &mut Out, frontier: &Frontier) -> Result {
+    let shortest = frontier.points.first().map_or(0.0, |point| point.total_distance);
+    let row = |(number, point): (u32, &ParetoPoint)| {
+        let ParetoPoint { total_distance, max_occupancy, bound, optimal, .. } = *point;
+        let extra = (total_distance / shortest - 1.0) * 100.0;
+        [
+            number.to_string(),
+            format!("{}%", fixed(max_occupancy * 100.0, 2)),
+            fixed(total_distance, decimals_for(shortest)),
+            if extra > 0.0 && shortest > 0.0 { format!("+{extra:.2}%") } else { String::new() },
+            describe::proof(optimal, Some(total_distance), Some(bound), rounded),
+        ]
+    };
+    let columns = [
+        Right("Plan"),
+        Right("Highest occupancy"),
+        Right("Total distance"),
+        Right("Extra walking"),
+        Left("For this occupancy"),
+    ];
+    out.table(&Table::new(columns, (1..).zip(&frontier.points).map(row)))?;
+    let points = counted(frontier.points.len(), "point");
+    out.line("")?;
+    out.line(&match frontier.complete {
+        true => format!("The whole trade-off has {points}."),
+        false => format!("The trade-off may have more than the {points} shown."),
+    })
+}

@@ -1,0 +1,44 @@
+//! `hinan sample`
+
+use hinan_proto::v1::SampleRequest;
+use serde_json::json;
+
+use crate::args::Question;
+use crate::daemon::Daemon;
+use crate::failure::Result;
+use crate::print::plan::PlanPrinter;
+use crate::print::{self, Out, describe};
+
+#[derive(clap::Args)]
+pub struct Sample {
+    /// How many plans to draw
+    #[arg(short, long, value_name = "N", default_value_t = 1)]
+    number: u64,
+
+    /// The same seed gives the same plans [default: a new one, which is printed]
+    #[arg(long)]
+    seed: Option<u64>,
+
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Sample {
+    pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
+        let subject = self.question.subject(!out.wants_json())?;
+        let mut answers = subject.ask(daemon, async |mut hinan, query| {
+            hinan.sample(SampleRequest { query, number: self.number, seed: self.seed }).await
+        })?;
+        if let (None, Some(seed)) = (self.seed, answers.context.seed) {
+            print::note(format!("--seed {seed} draws the same again"));
+        }
+        let network = subject.network(daemon, &answers.context)?;
+        let mut printer = PlanPrinter::new(out, network, &answers.context)?;
+        let keys = json!({"seed": answers.context.seed});
+        while let Some(plan) = answers.next()? {
+            let caption = || plan.summary.as_ref().map(describe::totals).unwrap_or_default();
+            printer.print(out, &plan, &keys, caption)?;
+        }
+        Ok(())
+    }
+}

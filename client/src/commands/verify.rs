@@ -1,0 +1,61 @@
+//! `hinan verify`
+
+use std::path::PathBuf;
+
+use hinan_proto::v1::{VerifyRequest, Violation};
+use serde_json::{Value, json};
+
+use crate::args::{Question, read_plan};
+use crate::daemon::Daemon;
+use crate::failure::Result;
+use crate::print::Column::Left;
+use crate::print::describe::{self, id};
+use crate::print::text::counted;
+use crate::print::{self, Out, Table, json};
+
+#[derive(clap::Args)]
+pub struct Verify {
+    #[command(flatten)]
+    question: Question,
+
+    /// Each node's shelter: a node,shelter table, or hinan's JSON
+    #[arg(help_heading = None)]
+    plan: PathBuf,
+}
+
+impl Verify {
+    pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
+        let subject = self.question.subject(false)?;
+        let plan = read_plan(&self.plan, &self.question.input)?;
+        let answers = subject.ask(daemon, async |mut hinan, query| {
+            hinan.verify(VerifyRequest { query, plan: plan.clone() }).await
+        })?;
+        let (context, verdict) = answers.only()?;
+        let network = subject.network(daemon, &context)?;
+        let (summary, violations) = (verdict.summary.unwrap_or_default(), verdict.violations);
+
+        if out.wants_json() {
+            let object = |it: &Violation| json!({"rule": it.rule, "node": id(network, it.node), "message": it.message});
+            let listed: Value = violations.iter().map(object).collect();
+            let keys = json!({"valid": violations.is_empty(), "violations": listed});
+            return out.json(&json::merged(json::summary(network, &summary), keys));
+        }
+        let verdict = match violations.len() {
+            0 => "the plan keeps every rule".into(),
+            faults => format!("the plan has {}, listed below", counted(faults, "violation")),
+        };
+        out.facts(&[
+            ("Verdict", verdict),
+            ("Rules", describe::flags(context.rules.as_ref())),
+            ("Score", describe::totals(&summary)),
+        ])?;
+        out.line("")?;
+        out.table(&print::plan::table(network, &summary, &[]))?;
+        if !violations.is_empty() {
+            let rows = violations.into_iter().map(|it| [it.rule, it.message]);
+            out.line("")?;
+            out.table(&Table::new([Left("Rule"), Left("Violation")], rows))?;
+        }
+        Ok(())
+    }
+}

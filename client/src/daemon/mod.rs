@@ -1,0 +1,224 @@
+//! The client's side of the gRPC API, as plain blocking calls.
+
+mod address;
+mod answers;
+mod launch;
+
+use std::rc::Rc;
+
+pub use address::Address;
+pub use answers::Answers;
+use hinan::Network;
+use hinan_proto::convert::{NetworkAssembler, network_parts};
+use hinan_proto::v1::hinan_client::HinanClient;
+use hinan_proto::v1::{ListRequest, NetworkInfo, NetworkRequest, Reason};
+use hinan_proto::{NETWORK_METADATA, Reply};
+use tokio::runtime::{self, Runtime};
+use tonic::metadata::AsciiMetadataValue;
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::Channel;
+use tonic::{Code, Request, Response, Status, Streaming};
+
+use crate::failure::{Failure, Result};
+
+/// How often a call is made to local daemons that turn out to be exiting.
+const MOST_ATTEMPTS: usize = 3;
+
+/// The generated client, with this command's metadata.
+pub type Client = HinanClient<InterceptedService<Channel, Metadata>>;
+
+/// What a method of the generated client returns.
+pub type Rpc<T> = Result<Response<T>, Status>;
+
+/// A daemon, which is connected to, and if need be started, by the first call.
+pub struct Daemon {
+    address: Address,
+    connection: Option<Connection>,
+    route: Option<AsciiMetadataValue>,
+}
+
+#[derive(Clone)]
+struct Connection {
+    /// It has no thread of its own: the connection moves only while a call waits on it.
+    runtime: Rc<Runtime>,
+    channel: Channel,
+    bearer: Option<AsciiMetadataValue>,
+}
+
+impl Daemon {
+    /// The daemon at `address`.
+    pub fn at(address: Address) -> Self {
+        Self { address, connection: None, route: None }
+    }
+
+    /// Where it is.
+    pub fn address(&self) -> &Address {
+        &self.address
+    }
+
+    /// Names the network of later calls, for a proxy to route on.
+    pub fn route_by(&mut self, network_id: impl FnOnce() -> String) {
+        if !self.address.is_local() {
+            self.route = network_id().parse().ok();
+        }
+    }
+
+    /// Makes a call and waits for its response.
+    pub fn call<T>(&mut self, rpc: impl AsyncFn(Client) -> Rpc<T>) -> Result<T> {
+        self.retrying(|runtime, hinan| Ok(runtime.block_on(rpc(hinan))?.into_inner()))
+    }
+
+    /// Like [`call`](Self::call), but gives `None` rather than start a daemon.
+    pub fn call_if_running<T>(&mut self, rpc: impl AsyncFn(Client) -> Rpc<T>) -> Result<Option<T>> {
+        let runtime = new_runtime()?;
+        let Some(channel) = runtime.block_on(self.address.connect())? else { return Ok(None) };
+        let connection = Connection { runtime, channel, bearer: self.address.bearer()? };
+        match connection.runtime.block_on(rpc(self.client(&connection))) {
+            Err(status) if self.was_exiting(&status) => Ok(None),
+            response => Ok(Some(response?.into_inner())),
+        }
+    }
+
+    /// Asks a question, and waits for its answer to begin.
+    pub fn ask<R: Reply>(
+        &mut self,
+        rpc: impl AsyncFn(Client) -> Rpc<Streaming<R>>,
+    ) -> Result<Answers<R>> {
+        // Once a daemon has taken the work on, losing it is news: someone stopped it, or it died.
+        let (runtime, first, rest) = self.retrying(|runtime, hinan| {
+            runtime.block_on(async {
+                let mut stream = rpc(hinan).await?.into_inner();
+                Ok((Rc::clone(runtime), stream.message().await?, stream))
+            })
+        })?;
+        Answers::begin(runtime, first, rest)
+    }
+
+    /// Makes a call whose response is a stream, and hands over each message.
+    pub fn read<T>(
+        &mut self,
+        rpc: impl AsyncFn(Client) -> Rpc<Streaming<T>>,
+        mut take: impl FnMut(T) -> Result,
+    ) -> Result {
+        let mut stream = self.call(rpc)?;
+        let runtime = self.connect()?.runtime;
+        while let Some(message) = runtime.block_on(stream.message())? {
+            take(message)?;
+        }
+        Ok(())
+    }
+
+    /// Every entry of a paged list. `open` splits a page into its entries and the next one's token.
+    pub fn list<P, T>(
+        &mut self,
+        rpc: impl AsyncFn(Client, ListRequest) -> Rpc<P>,
+        open: impl Fn(P) -> (Vec<T>, String),
+    ) -> Result<Vec<T>> {
+        let mut request = ListRequest { page_size: 1000, page_token: String::new() };
+        let mut entries = Vec::new();
+        loop {
+            let (more, token) = open(self.call(async |hinan| rpc(hinan, request.clone()).await)?);
+            entries.extend(more);
+            if token.is_empty() {
+                return Ok(entries);
+            }
+            request.page_token = token;
+        }
+    }
+
+    /// Stores a network of any size.
+    pub fn upload(&mut self, network: &'static Network) -> Result<NetworkInfo> {
+        self.route_by(|| network.id().to_string());
+        self.call(async |mut hinan| {
+            hinan.upload_network(tokio_stream::iter(network_parts(network))).await
+        })
+    }
+
+    /// Fetches a stored network, to keep until the process ends.
+    pub fn download(&mut self, id: &str) -> Result<&'static Network> {
+        let mut assembler = NetworkAssembler::default();
+        self.read(
+            async |mut hinan| hinan.get_network(NetworkRequest { id: id.into() }).await,
+            |part| Ok(assembler.add(part)?),
+        )?;
+        Ok(Box::leak(Box::new(assembler.finish()?)))
+    }
+
+    fn retrying<T>(
+        &mut self,
+        call: impl Fn(&Rc<Runtime>, Client) -> Result<T, Status>,
+    ) -> Result<T> {
+        let mut attempts = 1..MOST_ATTEMPTS;
+        loop {
+            let connection = self.connect()?;
+            match call(&connection.runtime, self.client(&connection)) {
+                Err(status) if self.was_exiting(&status) && attempts.next().is_some() => {
+                    self.connection = None;
+                    launch::start(&self.address.data_dir()?)?;
+                }
+                outcome => return Ok(outcome?),
+            }
+        }
+    }
+
+    /// A local daemon may reach the end of its idle time just as a client connects.
+    fn was_exiting(&self, status: &Status) -> bool {
+        let broke_off = matches!(
+            status.code(),
+            Code::Unavailable | Code::Unknown | Code::Internal | Code::Cancelled
+        );
+        self.address.is_local()
+            && match Reason::of(status) {
+                Reason::Unspecified => broke_off,
+                reason => reason == Reason::Stopping,
+            }
+    }
+
+    fn connect(&mut self) -> Result<Connection> {
+        if let Some(connection) = &self.connection {
+            return Ok(connection.clone());
+        }
+        let (runtime, bearer) = (new_runtime()?, self.address.bearer()?);
+        for _ in 0..MOST_ATTEMPTS {
+            match runtime.block_on(self.address.connect())? {
+                Some(channel) => {
+                    return Ok(self
+                        .connection
+                        .insert(Connection { runtime, channel, bearer })
+                        .clone());
+                }
+                None => launch::start(&self.address.data_dir()?)?,
+            }
+        }
+        Err(Failure::other("the daemon started, but its socket does not answer"))
+    }
+
+    fn client(&self, connection: &Connection) -> Client {
+        let metadata = Metadata { bearer: connection.bearer.clone(), route: self.route.clone() };
+        HinanClient::with_interceptor(connection.channel.clone(), metadata)
+            .max_decoding_message_size(usize::MAX)
+    }
+}
+
+fn new_runtime() -> Result<Rc<Runtime>> {
+    let runtime = runtime::Builder::new_current_thread().enable_all().build();
+    runtime.map(Rc::new).map_err(|error| Failure::other(format!("cannot use the network: {error}")))
+}
+
+/// What every request carries besides its message.
+pub struct Metadata {
+    bearer: Option<AsciiMetadataValue>,
+    route: Option<AsciiMetadataValue>,
+}
+
+impl Interceptor for Metadata {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        for (key, value) in [("authorization", &self.bearer), (NETWORK_METADATA, &self.route)] {
+            if let Some(value) = value {
+                request.metadata_mut().insert(key, value.clone());
+            }
+        }
+        Ok(request)
+    }
+}

@@ -1,0 +1,99 @@
+//! How a command fails: what it says, and its exit status.
+
+use std::error::Error;
+use std::fmt::Display;
+use std::{io, iter};
+
+use hinan_proto::v1::Reason;
+use tonic::{Code, Status};
+
+use crate::print;
+
+/// The result of a command, or of a step of one.
+pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+/// Why a command ends early.
+#[derive(Debug)]
+pub enum Failure {
+    /// The reader of standard output has what it wanted, as `head` does. That is no error.
+    ClosedPipe,
+    /// Something to tell the user.
+    Error(Reason, String),
+}
+
+impl Failure {
+    /// A file, flag or name is wrong.
+    pub fn bad_input(message: impl Display) -> Self {
+        Self::Error(Reason::InvalidInput, message.to_string())
+    }
+
+    /// A failure that has no exit status of its own.
+    pub fn other(message: impl Display) -> Self {
+        Self::Error(Reason::Unspecified, message.to_string())
+    }
+
+    /// Whether it has this reason.
+    pub fn is(&self, reason: Reason) -> bool {
+        matches!(self, Self::Error(own, _) if *own == reason)
+    }
+
+    /// Tells the user, and gives the exit status.
+    pub fn report(self) -> i32 {
+        let Self::Error(reason, message) = self else { return 0 };
+        print::error(&message);
+        match reason {
+            Reason::InvalidInput | Reason::NotFound | Reason::NetworkNotFound => 2,
+            Reason::NoPlan => 3,
+            Reason::MemoryLimit
+            | Reason::TimeLimit
+            | Reason::TooLarge
+            | Reason::QueueFull
+            | Reason::DiskFull => 4,
+            _ => 1,
+        }
+    }
+}
+
+impl From<hinan::Error> for Failure {
+    fn from(error: hinan::Error) -> Self {
+        Self::Error(error.kind().into(), error.to_string())
+    }
+}
+
+impl From<Status> for Failure {
+    fn from(status: Status) -> Self {
+        let message = status.message();
+        match (Reason::of(&status), status.code()) {
+            (Reason::Unauthenticated, _) => {
+                Self::other(format!("{message}\nGive the token with --token-file FILE."))
+            }
+            // These come from the transport or a proxy, which give no reason.
+            (Reason::Unspecified, Code::OutOfRange | Code::ResourceExhausted) => {
+                Self::Error(Reason::TooLarge, message.into())
+            }
+            (Reason::Unspecified, Code::DeadlineExceeded) => {
+                Self::Error(Reason::TimeLimit, message.into())
+            }
+            (Reason::Unspecified, code) => {
+                let cause = status.source().map_or(format!("{code:?}: {message}"), root_cause);
+                Self::other(format!("the call to the daemon broke off: {cause}"))
+            }
+            (reason, _) => Self::Error(reason, message.into()),
+        }
+    }
+}
+
+/// For standard output only: an error about a file must name the file.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::other(format!("cannot write to standard output: {error}")),
+        }
+    }
+}
+
+/// The innermost of a chain of errors. The transport's outer ones say only "transport error".
+pub fn root_cause(error: &dyn Error) -> String {
+    iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error).to_string()
+}

@@ -1,0 +1,161 @@
+//! The parts of an answer, in a planner's words.
+
+use hinan::{Network, Node, NodeId};
+use hinan_proto::v1::{self, Criterion, Family, Method};
+
+use super::text::{self, counted, duration, number, percent, rounded, short_id};
+
+/// The most ids that a sentence lists.
+const MOST_LISTED: usize = 20;
+
+/// The node at an answer's index.
+pub fn node(network: &Network, index: u32) -> &Node {
+    network.node(NodeId::new(index))
+}
+
+/// The id of the node at an answer's index.
+pub fn id(network: &Network, index: u32) -> &str {
+    &node(network, index).id
+}
+
+/// A node's name, or nothing.
+pub fn name(network: &Network, index: u32) -> String {
+    node(network, index).name.clone().unwrap_or_default()
+}
+
+/// A list, cut short if it is long.
+pub fn listed(items: impl ExactSizeIterator<Item = impl Into<String>>) -> String {
+    let left_out = items.len().saturating_sub(MOST_LISTED);
+    let shown = items.take(MOST_LISTED).map(Into::into).collect::<Vec<String>>().join(", ");
+    if left_out == 0 { shown } else { format!("{shown} and {} more", text::grouped(left_out)) }
+}
+
+/// Edges, given as their ends in turn.
+pub fn edges(network: &Network, ends: &[u32]) -> String {
+    let edge = |&[u, v]: &[u32; 2]| format!("{}–{}", id(network, u), id(network, v));
+    listed(ends.as_chunks().0.iter().map(edge))
+}
+
+/// The command line's word for a value of the API: `FAMILY_ROOTED_FORESTS` is `rooted-forests`.
+pub fn lowercase(api_name: &str) -> String {
+    let word = api_name.split_once('_').map_or(api_name, |(_, word)| word);
+    word.to_ascii_lowercase().replace('_', "-")
+}
+
+/// A network's name and size.
+pub fn network(network: &Network) -> String {
+    let shelters = network.nodes().iter().filter(|node| node.shelter).count();
+    let (nodes, edges) = (network.nodes().len(), network.edges().len());
+    let size = size(nodes as u64, edges as u64, shelters as u64);
+    network.name().map_or(size.clone(), |name| format!("{name}: {size}"))
+}
+
+/// The size of a graph.
+pub fn size(nodes: u64, edges: u64, shelters: u64) -> String {
+    [counted(nodes, "node"), counted(edges, "edge"), counted(shelters, "shelter")].join(", ")
+}
+
+/// The rules as the flags that would give them again, and nothing if all are the defaults.
+pub fn flags(rules: Option<&v1::Rules>) -> String {
+    let Some(rules) = rules else { return String::new() };
+    let mut flags = Vec::new();
+    if !matches!(rules.family(), Family::Unspecified | Family::Partitions) {
+        flags.push(format!("--family {}", lowercase(rules.family().as_str_name())));
+    }
+    if !matches!(rules.method(), Method::Unspecified | Method::Propagation) {
+        flags.push(format!("--method {}", lowercase(rules.method().as_str_name())));
+    }
+    flags.extend(rules.max_distance.map(|limit| format!("--max-distance {limit}")));
+    flags.extend(rules.max_detour.map(|limit| format!("--max-detour {limit}")));
+    flags.extend(rules.ignore_capacity().then(|| "--ignore-capacity".into()));
+    flags.extend(rules.close.iter().map(|shelter| format!("--close {}", shell_word(shelter))));
+    for (flag, choices) in [("--assign", &rules.assign), ("--forbid", &rules.forbid)] {
+        let pair = |choice: &v1::Choice| shell_word(&format!("{}={}", choice.node, choice.shelter));
+        flags.extend(choices.iter().map(|choice| format!("{flag} {}", pair(choice))));
+    }
+    flags.join(" ")
+}
+
+/// Text that a shell would take as one word and not act on.
+fn shell_word(word: &str) -> String {
+    if word.chars().all(|c| c.is_alphanumeric() || "=-_.:/".contains(c)) {
+        return word.into();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}
+
+/// What the members of the answer's family are called.
+pub fn members(context: &v1::Context) -> &'static str {
+    match context.rules.as_ref().map(v1::Rules::family) {
+        Some(Family::Forests | Family::RootedForests) => "Forests",
+        _ => "Plans",
+    }
+}
+
+/// How many there are, what binds that number, and how sure it is.
+pub fn count(count: &v1::Count, context: &v1::Context) -> String {
+    let mut words = match count.exact {
+        true => text::count(&count.count),
+        false => format!("about {}", text::count(&count.count)),
+    };
+    if context.capacity {
+        words += " within the capacities";
+    }
+    if let Some(all) = context.diagram.as_ref().filter(|all| all.count != count.count) {
+        words += &format!(", out of {}", text::count(&all.count));
+    }
+    if !count.exact {
+        let (low, high) = (text::count(&count.low), text::count(&count.high));
+        words += &format!(" (an estimate; 95% interval {low} to {high})");
+    }
+    words
+}
+
+/// Which diagram gave the answer, and where it came from.
+pub fn diagram(context: &v1::Context) -> String {
+    let Some(info) = &context.diagram else { return String::new() };
+    let origin = match context.cached {
+        true => "from the store".into(),
+        false => format!("built in {}", duration(info.build_seconds)),
+    };
+    format!("{}, {}, {origin}", short_id(&info.id), counted(info.zdd_nodes, "ZDD node"))
+}
+
+/// A plan's score, and whether it is proved.
+pub fn score(by: Criterion, ranked: &v1::RankedPlan) -> String {
+    let (what, show): (_, fn(f64) -> String) = match by {
+        Criterion::Unspecified | Criterion::TotalDistance => ("total distance", rounded),
+        Criterion::MaxDistance => ("longest walk", number),
+        Criterion::MaxOccupancy => ("highest occupancy", percent),
+        Criterion::Moved => ("people moved", number),
+        Criterion::TreeLength => ("tree length", number),
+    };
+    let proof = proof(ranked.optimal, Some(ranked.value), Some(ranked.bound), show);
+    format!("{what} {}, {proof}", show(ranked.value))
+}
+
+/// Whether a value is proved best, and if not how far from the best it may be.
+pub fn proof(
+    optimal: bool,
+    value: Option<f64>,
+    bound: Option<f64>,
+    show: fn(f64) -> String,
+) -> String {
+    match (value, bound) {
+        _ if optimal => "proved optimal".into(),
+        (Some(value), Some(bound)) if value != 0.0 => {
+            let gap = percent(((value - bound) / value).abs());
+            format!("not proved optimal (bound {}, gap {gap})", show(bound))
+        }
+        (_, Some(bound)) => format!("not proved optimal (bound {})", show(bound)),
+        (_, None) => "not proved optimal".into(),
+    }
+}
+
+/// A plan's totals.
+pub fn totals(summary: &v1::Summary) -> String {
+    let (total, longest) = (rounded(summary.total_distance), rounded(summary.max_distance));
+    let fullest =
+        summary.max_occupancy.map(|share| format!(", highest occupancy {}", percent(share)));
+    format!("total distance {total}, longest walk {longest}{}", fullest.unwrap_or_default())
+}

@@ -1,0 +1,113 @@
+//! Plans, for people and for programs.
+
+use hinan::Network;
+use hinan_proto::v1::{Context, District, Plan, Summary};
+use serde_json::Value;
+
+use super::Column::{Left, Right};
+use super::describe::{self, id, name};
+use super::json::PlanLines;
+use super::text::{decimals_for, fixed, grouped, percent, rounded};
+use super::{Out, Table};
+use crate::failure::Result;
+
+/// In a network this small, the table names every node of each district.
+const FEW_NODES: usize = 20;
+
+/// Prints the plans of one answer, one after another.
+pub struct PlanPrinter {
+    network: &'static Network,
+    /// `None` when printing for people.
+    lines: Option<PlanLines>,
+    printed: u64,
+}
+
+impl PlanPrinter {
+    /// For the plans of an answer with this context.
+    pub fn new(out: &Out, network: &'static Network, context: &Context) -> Result<Self> {
+        let lines = out.wants_json().then(|| PlanLines::new(network, context)).transpose()?;
+        Ok(Self { network, lines, printed: 0 })
+    }
+
+    /// Prints a plan with `keys` for programs, or numbered and under its `caption` for people.
+    pub fn print(
+        &mut self,
+        out: &mut Out,
+        plan: &Plan,
+        keys: &Value,
+        caption: impl FnOnce() -> String,
+    ) -> Result {
+        self.printed += 1;
+        if let Some(lines) = &mut self.lines {
+            out.bytes(lines.line(keys, plan)?)?;
+        } else {
+            if self.printed > 1 {
+                out.line("")?;
+            }
+            out.heading(&format!("Plan {}: {}", grouped(self.printed), caption()))?;
+            districts(out, self.network, plan)?;
+        }
+        out.keep_up()
+    }
+}
+
+/// Prints a plan's table per shelter, and the edges of a small forest.
+pub fn districts(out: &mut Out, network: &Network, plan: &Plan) -> Result {
+    let Some(summary) = &plan.summary else { return Ok(()) };
+    let few = plan.assignment.len() <= FEW_NODES;
+    out.table(&table(network, summary, if few { &plan.assignment } else { &[] }))?;
+    out.facts(&[("Edges", describe::edges(network, if few { &plan.edges } else { &[] }))])
+}
+
+/// A row for each shelter and one for all. It lists the members that `assignment` gives.
+pub fn table(network: &Network, summary: &Summary, assignment: &[u32]) -> Table<9> {
+    let decimals = decimals_for(summary.max_distance);
+    let row = |id: &str, name: String, district: &District, members: String| {
+        let room = district.capacity.filter(|&capacity| capacity > 0.0);
+        // A plan that breaks the rules may have no walks to measure.
+        let walk =
+            |distance| summary.walks.first().map(|_| fixed(distance, decimals)).unwrap_or_default();
+        [
+            id.into(),
+            name,
+            grouped(district.nodes),
+            rounded(district.people),
+            district.capacity.map(rounded).unwrap_or_default(),
+            room.map(|capacity| percent(district.people / capacity)).unwrap_or_default(),
+            walk(district.mean_walk),
+            walk(district.longest_walk),
+            members,
+        ]
+    };
+    let shelters = summary.districts.iter().map(|district| {
+        let shelter = district.shelter;
+        let members = (0..).zip(assignment).filter(|&(_, &to)| to == shelter);
+        let members: Vec<_> = members.map(|(node, _)| id(network, node)).collect();
+        row(id(network, shelter), name(network, shelter), district, members.join(" "))
+    });
+    let all = row("All", String::new(), &whole_town(summary), String::new());
+    let columns = [
+        Left("Shelter"),
+        Left("Name"),
+        Right("Nodes"),
+        Right("People"),
+        Right("Capacity"),
+        Right("Occupancy"),
+        Right("Mean walk"),
+        Right("Longest walk"),
+        Left("District"),
+    ];
+    Table::new(columns, shelters.chain([all]))
+}
+
+/// All the districts as one.
+pub fn whole_town(summary: &Summary) -> District {
+    District {
+        nodes: summary.districts.iter().map(|district| district.nodes).sum(),
+        people: summary.people,
+        capacity: summary.districts.iter().map(|district| district.capacity).sum(),
+        mean_walk: if summary.people > 0.0 { summary.total_distance / summary.people } else { 0.0 },
+        longest_walk: summary.max_distance,
+        ..District::default()
+    }
+}
