@@ -1,7 +1,7 @@
 //! The library's answers as messages.
 
 use hinan::locate::Solution;
-use hinan::query::Count;
+use hinan::query::{Count, Shares, Verdict};
 use hinan::{NodeId, Plan, Summary};
 
 use super::index;
@@ -30,8 +30,54 @@ impl From<Count> for v1::Count {
             Count::Exact(count) => {
                 Self { count: count.to_string(), exact: true, ..Self::default() }
             }
+            Count::Estimate { count, low, high } => {
+                let [count, low, high] = [count, low, high].map(|number| number.to_string());
+                Self { count, exact: false, low, high }
+            }
             _ => Self::default(),
         }
+    }
+}
+
+impl From<Shares> for v1::Shares {
+    fn from(shares: Shares) -> Self {
+        let of_node = |(node, shares): (u32, Vec<(NodeId, f64)>)| {
+            let message =
+                move |(shelter, share)| v1::Share { node, shelter: index(shelter), share };
+            shares.into_iter().map(message)
+        };
+        Self {
+            shares: (0..).zip(shares.nodes).flat_map(of_node).collect(),
+            exact: shares.samples.is_none(),
+            samples: shares.samples.unwrap_or(0).into(),
+        }
+    }
+}
+
+/// Its summary has the scores and the loads, and no walks.
+impl From<Verdict> for v1::Verdict {
+    fn from(verdict: Verdict) -> Self {
+        let districts = verdict.loads.iter().map(|load| v1::District {
+            shelter: index(load.shelter),
+            nodes: load.nodes as u64,
+            people: load.people,
+            capacity: load.capacity,
+            ..v1::District::default()
+        });
+        let summary = v1::Summary {
+            districts: districts.collect(),
+            people: total(verdict.loads.iter().map(|load| load.people)),
+            total_distance: verdict.total_distance,
+            max_distance: verdict.max_distance,
+            max_occupancy: verdict.max_occupancy,
+            ..v1::Summary::default()
+        };
+        let violations = verdict.violations.into_iter().map(|violation| v1::Violation {
+            rule: violation.rule.name().to_owned(),
+            node: index(violation.node),
+            message: violation.message,
+        });
+        Self { summary: Some(summary), violations: violations.collect() }
     }
 }
 

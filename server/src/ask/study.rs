@@ -1,11 +1,103 @@
-//! The questions that a planner asks next. The library has yet to answer them.
+//! The questions that a planner asks next: what is open to choice, at what price, and how a given
+//! plan does.
 
 use std::sync::Arc;
 
+use hinan::query::{self, ParetoOptions, Rule, ShareOptions};
+use hinan::{Control, Plan, Scenario, Summary};
+use hinan_proto::v1::{self, Context};
+
+use super::answers::Finding;
+use super::diagrams;
+use super::plans::{Question, allow_plans, diagram_of, lane};
+use super::streams::allow_samples;
+use super::subject::{Subject, limited};
 use crate::call::Call;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::jobs::Lane;
 use crate::store::Answer;
 
-pub async fn unavailable<Q>(_: Arc<Call>, _: Q) -> Result<Answer> {
-    Err(Error::internal("this release cannot answer that question yet"))
+pub async fn shares(call: Arc<Call>, mut request: v1::SharesRequest) -> Result<Answer> {
+    let subject = Subject::resolve(&call, request.query.take()).await?;
+    let mut options = ShareOptions::default();
+    options.seed = request.seed;
+    if request.samples > 0 {
+        options.samples = allow_samples(&call, request.samples)?.try_into().unwrap_or(u32::MAX);
+    }
+    let question = Question::new(call.clone(), subject, "shares", &request);
+    let subject = &question.subject;
+    let afresh = async {
+        let loaded = diagrams::full(&call, subject).await?;
+        let work = move |subject: &Subject, control: &Control| {
+            let shares = query::shares(&subject.scenario, &loaded.diagram, &options, control)?;
+            let seed = shares.samples.map(|_| options.seed);
+            let context = Context { seed, ..subject.context_with(Some(&loaded)) };
+            let proved = shares.samples.is_none_or(|drawn| drawn == options.samples);
+            Ok(Finding { answer: Answer::new(context, [v1::Shares::from(shares)]), proved })
+        };
+        question.work_out(subject, lane(subject), work).await
+    };
+    question.answer(afresh).await
+}
+
+pub async fn pareto(call: Arc<Call>, mut request: v1::ParetoRequest) -> Result<Answer> {
+    let subject = Subject::resolve(&call, request.query.take()).await?;
+    let mut options = ParetoOptions::default();
+    if request.points > 0 {
+        options.points = allow_plans(&call, &subject, request.points)?;
+    }
+    let question = Question::new(call.clone(), subject, "pareto", &request);
+    let subject = &question.subject;
+    let afresh = async {
+        let loaded = diagrams::quick(&call, subject).await?;
+        let work = move |subject: &Subject, control: &Control| {
+            let front = query::pareto(&subject.scenario, diagram_of(&loaded), &options, control)?;
+            let points = front.points.iter().map(|point| {
+                Ok(v1::ParetoPoint {
+                    plan: Some(subject.present(&point.plan)?),
+                    total_distance: point.total_distance,
+                    max_occupancy: point.max_occupancy,
+                    bound: point.bound,
+                    optimal: point.optimal,
+                })
+            });
+            let frontier =
+                v1::Frontier { points: points.collect::<Result<_>>()?, complete: front.complete };
+            let answer = Answer::new(subject.context_with(loaded.as_ref()), [frontier]);
+            Ok(Finding { answer, proved: front.complete })
+        };
+        question.work_out(subject, Lane::Worker, work).await
+    };
+    question.answer(afresh).await
+}
+
+/// It takes about as long as a look-up would, so its answer is not stored.
+pub async fn verify(call: Arc<Call>, request: v1::VerifyRequest) -> Result<Answer> {
+    let subject = Subject::resolve(&call, request.query).await?;
+    subject.acknowledge(&call).await?;
+    let rows: Vec<(String, String)> = request.plan.into_iter().map(Into::into).collect();
+    let answer = call.run(None, Lane::Direct, move |control| {
+        let control = limited(control, subject.time_left());
+        let verdict = query::verify(&subject.scenario, &rows, &control)?;
+        // A way round inside the district is not the walk that the verdict scores.
+        let routed = verdict.violations.iter().all(|violation| violation.rule != Rule::Route);
+        let mut verdict = v1::Verdict::from(verdict);
+        if routed && let Some(summary) = summarize(&subject.scenario, &rows, &control) {
+            verdict.summary = Some(summary.into());
+        }
+        let mut context = subject.context();
+        subject.add_node_ids(&mut context);
+        Ok(Answer::new(context, [verdict]))
+    });
+    Ok(Arc::unwrap_or_clone(answer.await?))
+}
+
+/// `None` unless the plan gives every node a way to an open shelter inside its district.
+fn summarize(scenario: &Scenario, rows: &[(String, String)], control: &Control) -> Option<Summary> {
+    let network = scenario.network();
+    let mut sent = vec![None; network.nodes().len()];
+    for (node, shelter) in rows {
+        sent[network.find(node)?.index()] = network.find(shelter);
+    }
+    scenario.summarize(&Plan::new(sent.into_iter().collect::<Option<_>>()?, None), control).ok()
 }

@@ -98,15 +98,15 @@ impl Hinan for Service {
     }
 
     async fn shares(&self, request: Request<SharesRequest>) -> Answered<Stream<SharesResponse>> {
-        self.ask("shares", request, study::unavailable)
+        self.ask("shares", request, study::shares)
     }
 
     async fn pareto(&self, request: Request<ParetoRequest>) -> Answered<Stream<ParetoResponse>> {
-        self.ask("pareto", request, study::unavailable)
+        self.ask("pareto", request, study::pareto)
     }
 
     async fn verify(&self, request: Request<VerifyRequest>) -> Answered<Stream<VerifyResponse>> {
-        self.ask("verify", request, study::unavailable)
+        self.ask("verify", request, study::verify)
     }
 
     async fn export(&self, request: Request<ExportRequest>) -> Answered<Stream<ExportResponse>> {
