@@ -10,6 +10,7 @@ use tokio::time::{sleep, timeout};
 use tracing::{Instrument, Span};
 
 use crate::auth::Access;
+use crate::config::Config;
 use crate::daemon::Daemon;
 use crate::error::{Error, Result};
 use crate::jobs::{Lane, Ticket, blocking};
@@ -19,6 +20,13 @@ const PROGRESS_EVERY: Duration = Duration::from_millis(100);
 
 /// A search whose own limit is the longest allowed has this long to hand in its best.
 const GRACE: Duration = Duration::from_secs(1);
+
+/// Ends when a request has taken longer than any may.
+pub async fn overtime(Config { max_time, .. }: &Config) -> Error {
+    sleep(*max_time + GRACE).await;
+    let message = format!("the daemon's max-time of {max_time:?} passed with no answer");
+    Error::new(Reason::TimeLimit, message)
+}
 
 pub struct Call {
     pub daemon: Arc<Daemon>,
@@ -97,7 +105,6 @@ impl Call {
         work: impl Future<Output = Result<()>> + Send + 'static,
         cut: impl Future<Output = Error>,
     ) -> Result<()> {
-        let max_time = self.daemon.config.max_time;
         // A task of its own, so that a panic in it is an error here.
         let mut work = tokio::spawn(work.in_current_span());
         let error = tokio::select! {
@@ -105,28 +112,19 @@ impl Call {
             () = self.task.cancel.cancelled() => self.cancellation(),
             ended = &mut work => return ended?,
             error = cut => error,
-            () = sleep(max_time + GRACE) => {
-                let message = format!("the daemon's max-time of {max_time:?} passed with no answer");
-                Error::new(Reason::TimeLimit, message)
-            }
+            error = overtime(&self.daemon.config) => error,
         };
         work.abort();
         // Once it has stopped, it cannot list the task again behind our back.
         work.await.unwrap_or(Err(error))
     }
 
-    pub fn cancellation(&self) -> Error {
+    fn cancellation(&self) -> Error {
         let stopping = self.daemon.shutdown.interrupting.is_cancelled();
         if stopping { Error::stopping() } else { Error::cancelled() }
     }
 
-    /// Records how the task ended, and gives up its place in the queue.
-    pub async fn end(&self, error: Option<&Error>) {
-        self.task.finish(error);
-        self.leave().await;
-    }
-
-    /// Gives up the task's place in the queue, in whatever state it is.
+    /// Stores the task in whatever state it is, and takes it off the queue.
     pub async fn leave(&self) {
         // Frees a job's thread that waits for a slow reader.
         self.task.cancel.cancel();

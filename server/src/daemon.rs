@@ -71,8 +71,8 @@ impl Daemon {
     /// Reads the disk.
     pub fn status(&self) -> DaemonStatus {
         let disk_bytes = self.store.disk_bytes();
-        let tasks = self.tasks.live();
-        let running = tasks.iter().filter(|live| live.task.state() == TaskState::Running).count();
+        let [queued_tasks, running_tasks] =
+            [TaskState::Queued, TaskState::Running].map(|state| self.tasks.count(state));
         let catalog = self.store.catalog();
         DaemonStatus {
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -89,8 +89,8 @@ impl Daemon {
             disk_quota: Some(self.config.space.quota),
             memory_used: self.memory.used() as u64,
             memory_budget: self.memory.limit() as u64,
-            queued_tasks: (tasks.len() - running) as u64,
-            running_tasks: running as u64,
+            queued_tasks,
+            running_tasks,
             builds: self.metrics.builds.get(),
         }
     }

@@ -3,11 +3,11 @@
 //! A job lives for as long as someone holds its [`Ticket`], and is cancelled with the last.
 
 use std::any::Any;
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
+use std::thread;
 
 use hinan::{ContentId, Control, MemoryBudget, Progress};
 use parking_lot::Mutex;
@@ -65,22 +65,24 @@ impl Drop for Ticket {
 pub struct Jobs {
     budget: MemoryBudget,
     shared: Mutex<HashMap<ContentId, Weak<Ticket>>>,
-    /// One permit for each idle pool. In a common pool, a thread that waited on a join could
-    /// take up a whole other job, and not come back for hours.
+    /// One permit for each idle worker.
     turns: Semaphore,
+    /// Each job at work has a pool to itself. In a common pool, a thread that waited on a join
+    /// could take up a whole other job, and not come back for hours.
     idle_pools: Mutex<Vec<ThreadPool>>,
+    threads: usize,
     pub activity: Activity,
 }
 
 impl Jobs {
     pub fn new(workers: usize, threads: usize, budget: MemoryBudget) -> Result<Arc<Self>> {
-        let pool =
-            |worker| pool(format!("worker-{worker}"), threads).build().map_err(Error::internal);
         Ok(Arc::new(Self {
             budget,
             shared: Mutex::default(),
             turns: Semaphore::new(workers),
-            idle_pools: Mutex::new((0..workers).map(pool).collect::<Result<_>>()?),
+            // Most daemons never run two jobs at once, so the other pools start on demand.
+            idle_pools: Mutex::new(vec![worker_pool(threads)?]),
+            threads,
             activity: Activity::default(),
         }))
     }
@@ -122,7 +124,7 @@ impl Jobs {
         let drive = async move {
             let outcome = match lane {
                 Lane::Worker => jobs.on_worker(run, report.closed()).await,
-                Lane::Direct => blocking(|| (yield_to_requests(), run()).1).await,
+                Lane::Direct => on_own_thread(run).await,
             };
             if let Some(id) = id {
                 let mut shared = jobs.shared.lock();
@@ -147,7 +149,8 @@ impl Jobs {
             turn = self.turns.acquire() => turn,
             () = given_up => return Err(Error::cancelled()),
         };
-        let pool = self.idle_pools.lock().pop().expect("a pool for each permit");
+        let idle = self.idle_pools.lock().pop();
+        let pool = idle.map_or_else(|| worker_pool(self.threads), Ok)?;
         let (report, outcome) = oneshot::channel();
         pool.spawn(|| drop(report.send(run())));
         let outcome = outcome.await;
@@ -156,15 +159,28 @@ impl Jobs {
     }
 }
 
-/// Starts the threads that jobs in the direct lane do their parallel steps on.
-pub fn start_common_pool(threads: usize) -> Result<()> {
-    pool("common".to_owned(), threads).build_global().map_err(Error::internal)
+/// Not a thread of tokio's, which would keep the low priority when it next reads the store.
+async fn on_own_thread(run: impl FnOnce() -> Result<Product> + Send + 'static) -> Result<Product> {
+    let (report, outcome) = oneshot::channel();
+    thread::Builder::new().name("direct".to_owned()).spawn(|| {
+        yield_to_requests();
+        drop(report.send(run()));
+    })?;
+    outcome.await.map_err(Error::internal)?
 }
 
-fn pool(name: String, threads: usize) -> ThreadPoolBuilder {
-    let builder =
-        ThreadPoolBuilder::new().num_threads(threads).start_handler(|_| yield_to_requests());
-    builder.thread_name(move |thread| format!("{name}-{thread}"))
+/// Starts the threads that jobs in the direct lane do their parallel steps on.
+pub fn start_common_pool(threads: usize) -> Result<()> {
+    pool("common", threads).build_global().map_err(Error::internal)
+}
+
+fn worker_pool(threads: usize) -> Result<ThreadPool> {
+    pool("worker", threads).build().map_err(Error::internal)
+}
+
+fn pool(name: &'static str, threads: usize) -> ThreadPoolBuilder {
+    let builder = ThreadPoolBuilder::new().num_threads(threads).thread_name(|_| name.to_owned());
+    builder.start_handler(|_| yield_to_requests())
 }
 
 /// Runs short work that would hold up an async thread, such as a read or a write of the store.
@@ -175,11 +191,10 @@ pub async fn blocking<T: Send + 'static>(
     tokio::task::spawn_blocking(move || span.in_scope(work)).await?
 }
 
-/// Lowers this thread's priority, once, so that stored answers stay quick while all cores are busy.
+/// Lowers this thread's priority, so that stored answers stay quick while all cores are busy.
 fn yield_to_requests() {
-    thread_local!(static LOWERED: Cell<bool> = const { Cell::new(false) });
     // Elsewhere, priority belongs to the whole process.
-    if cfg!(target_os = "linux") && !LOWERED.replace(true) {
+    if cfg!(target_os = "linux") {
         let _ = rustix::process::nice(NICENESS);
     }
 }
@@ -211,7 +226,7 @@ mod tests {
         let (jobs, id) = (one_worker(), Some(ContentId::of(b"job")));
         let first = jobs.join(id, Lane::Worker, |control| {
             while !control.is_cancelled() {
-                std::thread::yield_now();
+                thread::yield_now();
             }
             Ok(1u8)
         });

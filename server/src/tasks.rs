@@ -77,6 +77,10 @@ impl Task {
         self.state.lock().record.request.is_some()
     }
 
+    fn is_unfinished(&self) -> bool {
+        self.state.lock().record.is_unfinished()
+    }
+
     pub fn follow(&self, job: &Arc<Ticket>) {
         self.state.lock().job = Arc::downgrade(job);
     }
@@ -163,12 +167,11 @@ impl Tasks {
     /// Lists a task unless it is listed already, or refuses it.
     pub fn admit(&self, task: &Arc<Task>) -> Result<()> {
         let mut live = self.live.lock();
-        if live.len() >= self.limit && !live.contains_key(&task.id) {
-            let message = format!(
-                "the queue is full: {} tasks wait or run, and max-tasks is {}; try again later",
-                live.len(),
-                self.limit
-            );
+        // A task that has finished stays listed until its record is on disk.
+        let unfinished = || live.values().filter(|other| other.is_unfinished()).count();
+        let limit = self.limit;
+        if live.len() >= limit && !live.contains_key(&task.id) && unfinished() >= limit {
+            let message = format!("the queue is full: max-tasks is {limit}; try again later");
             return Err(Error::new(Reason::QueueFull, message));
         }
         live.insert(task.id.clone(), task.clone());
@@ -189,7 +192,11 @@ impl Tasks {
         self.live.lock().get(id).cloned()
     }
 
-    pub fn live(&self) -> Vec<TaskRecord> {
+    pub fn count(&self, state: TaskState) -> u64 {
+        self.live().iter().filter(|record| record.task.state() == state).count() as u64
+    }
+
+    fn live(&self) -> Vec<TaskRecord> {
         let live: Vec<_> = self.live.lock().values().cloned().collect();
         live.iter().map(|task| task.snapshot()).collect()
     }

@@ -64,10 +64,10 @@ fn start(call: Arc<Call>, work: impl Future<Output = Result<()>> + Send + 'stati
         if error.as_ref().is_some_and(|error| error.reason == Reason::Stopping) {
             // It stays queued. An orderly stop clears it of suspicion.
             call.task.edit(|task| task.attempts = 0);
-            call.leave().await;
         } else {
-            call.end(error.as_ref()).await;
+            call.task.finish(error.as_ref());
         }
+        call.leave().await;
         drop(busy);
     };
     tokio::spawn(life.instrument(span));

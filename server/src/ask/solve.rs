@@ -62,6 +62,7 @@ pub async fn solve(call: Arc<Call>, request: SolveRequest) -> Result<Answer> {
         Some(answer) => answer,
         None => {
             call.access.require_write("start a solve")?;
+            topic.write_ahead(&call);
             let (network, network_id) = (topic.network().clone(), topic.network_id());
             let search =
                 work_out(&call, &topic, (id, Lane::Worker, topic.time_limit), move |control| {

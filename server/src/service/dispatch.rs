@@ -12,9 +12,10 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
 use tracing::{Instrument, Span, field};
 
+use super::outbox::Reports;
 use super::{Outbox, Service};
 use crate::auth::Access;
-use crate::call::Call;
+use crate::call::{Call, overtime};
 use crate::daemon::Daemon;
 use crate::error::{Error, Result};
 use crate::store::Answer;
@@ -50,7 +51,10 @@ impl Service {
             if needs == Access::Write {
                 access(&request).require_write(&format!("call {method}"))?;
             }
-            handler(self.0.clone(), request.into_inner()).await
+            tokio::select! {
+                result = handler(self.0.clone(), request.into_inner()) => result,
+                error = overtime(&self.0.config) => Err(error),
+            }
         };
         let result = result.instrument(span.clone()).await;
         span.in_scope(|| self.0.metrics.ended(method, start.elapsed(), result.as_ref().err()));
@@ -95,24 +99,29 @@ impl Service {
     ) -> Answered<Stream<M>> {
         let (busy, span) = (self.0.calls.begin(), span(method, &request));
         let (sender, receiver) = mpsc::channel(BACKLOG);
-        // Weak, so that the stream ends with its handler even if a job still holds the call.
-        let reports = sender.downgrade();
+        let reports = Reports::new(&sender);
+        let listener = reports.clone();
         let call = Call::new(self.0.clone(), access(&request), method, move |report| {
-            if let Some((sender, message)) = reports.upgrade().zip(progress(report)) {
-                // A reader who is behind has no use for more reports.
-                let _ = sender.try_send(Ok(message));
-            }
+            progress(report).into_iter().for_each(|message| listener.offer(message));
         });
         let deadline = request.metadata().get("grpc-timeout");
         let deadline = deadline.and_then(|value| parse_timeout(value.to_str().ok()?));
-        let outbox = Outbox::new(sender.clone(), call.task.cancel.clone());
+        let outbox = Outbox::new(sender.clone(), reports, call.task.cancel.clone());
         let work = Box::pin(handler(call.clone(), request.into_inner(), outbox));
         let life = async move {
             let error = see_through(&call, method, work, deadline, Box::pin(sender.closed())).await;
-            drop((call, busy));
-            if let Some(error) = error {
-                let _ = sender.send(Err(error.into())).await;
-            }
+            // The caller need not wait for the task's record. Were that lost, the task would run
+            // again, and find its answer in the store.
+            let end_stream = async move {
+                if let Some(error) = error {
+                    let _ = sender.send(Err(error.into())).await;
+                }
+            };
+            let leave = async move {
+                call.leave().await;
+                drop(busy);
+            };
+            tokio::join!(end_stream, leave);
         };
         tokio::spawn(life.instrument(span));
         Ok(Response::new(ReceiverStream::new(receiver)))
@@ -141,7 +150,7 @@ async fn see_through(
         }
     };
     let error = call.supervise(work, cut).await.err();
-    call.end(error.as_ref()).await;
+    call.task.finish(error.as_ref());
     call.daemon.metrics.ended(method, start.elapsed(), error.as_ref());
     error
 }

@@ -1,11 +1,13 @@
 //! The sending end of a response stream.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use hinan_proto::{Event, Reply};
+use parking_lot::Mutex;
 use prost::Message;
 use tokio::runtime::Handle;
-use tokio::sync::mpsc::{Sender, error::TrySendError};
+use tokio::sync::mpsc::{Sender, WeakSender, error::TrySendError};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
@@ -19,21 +21,50 @@ pub struct Outbox<M> {
     sender: Sender<Result<M, Status>>,
     cancel: CancellationToken,
     runtime: Handle,
+    reports: Arc<Reports<M>>,
+}
+
+/// The way into the stream for reports of progress, until the answer begins. Weak, so that the
+/// stream ends with its handler even if a job still holds the call.
+pub(super) struct Reports<M>(Mutex<Option<WeakSender<Result<M, Status>>>>);
+
+impl<M> Reports<M> {
+    pub(super) fn new(sender: &Sender<Result<M, Status>>) -> Arc<Self> {
+        Arc::new(Self(Mutex::new(Some(sender.downgrade()))))
+    }
+
+    /// Drops the report if the reader is behind, and so has no use for it.
+    pub(super) fn offer(&self, report: M) {
+        let open = self.0.lock();
+        if let Some(sender) = open.as_ref().and_then(WeakSender::upgrade) {
+            let _ = sender.try_send(Ok(report));
+        }
+    }
+
+    fn close(&self) {
+        *self.0.lock() = None;
+    }
 }
 
 impl<M> Outbox<M> {
-    pub(super) fn new(sender: Sender<Result<M, Status>>, cancel: CancellationToken) -> Self {
-        Self { sender, cancel, runtime: Handle::current() }
+    pub(super) fn new(
+        sender: Sender<Result<M, Status>>,
+        reports: Arc<Reports<M>>,
+        cancel: CancellationToken,
+    ) -> Self {
+        Self { sender, cancel, runtime: Handle::current(), reports }
     }
 
     /// Waits while the reader is behind, unless the call is cancelled.
     pub async fn send(&self, message: M) -> Result<()> {
+        self.reports.close();
         let sent = self.cancel.run_until_cancelled(self.sender.send(Ok(message))).await;
         sent.and_then(Result::ok).ok_or_else(Error::cancelled)
     }
 
     /// The same, from a job's thread.
     pub fn send_blocking(&self, message: M) -> Result<()> {
+        self.reports.close();
         match self.sender.try_send(Ok(message)) {
             Ok(()) if !self.cancel.is_cancelled() => Ok(()),
             Err(TrySendError::Full(Ok(message))) => self.runtime.block_on(self.send(message)),
