@@ -21,8 +21,13 @@ pub(crate) fn fitting(
         return Ok(Some(Zdd::empty()));
     }
     let mut expansion = Expansion::new(&spec, control)?;
-    let finished = expansion.advance(&spec, most_states, control)?;
-    finished.then(|| expansion.reduce(control)).transpose()
+    while expansion.depth() < spec.levels() {
+        if expansion.states_after_next() > most_states {
+            return Ok(None);
+        }
+        expansion.expand_level(&spec, control)?;
+    }
+    expansion.reduce(control).map(Some)
 }
 
 struct Fitting<'a> {
