@@ -6,7 +6,7 @@ use crate::units::Length;
 use crate::{Control, Error, ErrorKind, Family, Result, Scenario};
 
 /// About a second's work. Counted in states, so that every machine makes the same choice.
-const QUICK: Limit = Limit(1 << 24);
+const QUICK: Limit = Limit(1 << 22);
 
 impl Diagram {
     /// Builds the diagram if that takes no more than about a second's work and fits the budget.

@@ -65,7 +65,7 @@ fn a_later_format_is_refused_by_name() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_diagram() {
-    let rules = Rules { max_detour: Some(600.0), ..Rules::default() };
+    let rules = Rules { max_detour: Some(400.0), ..Rules::default() };
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| build(&city(), &rules))

@@ -20,8 +20,13 @@ const MOVES_PER_STATE: f64 = 0.4;
 /// The search has little left to find after this many moves.
 const MOST_MOVES: f64 = (1 << 27) as f64;
 
+/// A piece whose estimate is this many times the limit is not even tried, unless it has so few
+/// items that trying costs nothing.
+const HOPELESS: f64 = (1 << 16) as f64;
+const FEW_ITEMS: usize = 256;
+
 /// The most states that one piece may take.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Limit(pub(crate) u64);
 
 impl Limit {
@@ -72,6 +77,10 @@ impl Race<'_> {
     fn build(&self, piece: &impl Piece) -> Result<Part> {
         let (mut search, mut budget) = (Search::new(piece.nets()), FIRST_BUDGET.min(self.limit.0));
         self.improve(&mut search, budget, 1.0)?;
+        let hopeless = search.estimate() > self.limit.0 as f64 * HOPELESS;
+        if hopeless && self.limit != Limit::NONE && piece.len() > FEW_ITEMS {
+            return Err(too_large());
+        }
         loop {
             let order = search.order().to_vec();
             let finished =
@@ -100,8 +109,7 @@ impl Race<'_> {
             (Expansion::new(spec, self.control)?, search.profile().to_vec());
         while !self.advance(&mut expansion, spec, allowance(*budget, search))? {
             if *budget == self.limit.0 {
-                let message = "the diagram is too large to build quickly";
-                return Err(Error::new(ErrorKind::MemoryLimit, message));
+                return Err(too_large());
             }
             *budget = budget.saturating_mul(GROWTH).min(self.limit.0);
             let (behind, ahead) = profile.split_at(expansion.depth());
@@ -145,4 +153,8 @@ impl Race<'_> {
 /// An order that is unlikely to finish gets only a trial, in case the estimate is far out.
 fn allowance(budget: u64, search: &Search) -> u64 {
     if search.estimate() > budget as f64 { budget / 8 } else { budget }
+}
+
+fn too_large() -> Error {
+    Error::new(ErrorKind::MemoryLimit, "it has too many states")
 }

@@ -158,12 +158,12 @@ impl<'a> Cut<'a> {
     /// Counts `turn` more cut nets in the net's groups, and gives the change in cost.
     #[inline(always)]
     fn shift(&mut self, net: u32, turn: i32) -> Bits {
-        let growth = &self.nets.growth;
-        let shift = |group: u32| {
+        let mut change = 0;
+        for group in self.nets.groups[net as usize] {
             let place = &mut self.places[group as usize];
             let before = std::mem::replace(place, place.wrapping_add_signed(turn));
-            growth[*place as usize] - growth[before as usize]
-        };
-        self.nets.groups[net as usize].map(shift).iter().sum()
+            change += self.nets.growth[*place as usize] - self.nets.growth[before as usize];
+        }
+        change
     }
 }

@@ -34,13 +34,13 @@ pub(super) fn sample_from<'a>(
     seed: u64,
     control: &'a Control,
 ) -> Result<impl Iterator<Item = Result<Plan>> + Send + 'a> {
-    let source = Source::new(scenario, &mut candidates, control)?;
+    let mut source = Source::new(scenario, &mut candidates, control)?;
     let reader = candidates.diagram.reader(scenario);
     let (mut random, mut member) = (ChaCha8Rng::seed_from_u64(seed), Vec::new());
     let steps = if control.time_left().is_some() { usize::MAX } else { MOST_STEPS };
     Ok(std::iter::repeat_with(move || {
         control.check()?;
-        match &source {
+        match &mut source {
             Source::Ranks(sampler) => sampler.draw(candidates.parts(), &mut random, &mut member),
             Source::Rejection(tilt) if accepts(tilt, steps, &mut random, &mut member, control)? => {
             }
@@ -52,7 +52,7 @@ pub(super) fn sample_from<'a>(
 
 enum Source {
     /// Every candidate fits.
-    Ranks(Sampler),
+    Ranks(Box<Sampler>),
     Rejection(Box<Tilt>),
 }
 
@@ -74,7 +74,7 @@ impl Source {
             }
         }
         candidates.require_some(scenario, control)?;
-        Sampler::new(candidates.parts(), control).map(Self::Ranks)
+        Ok(Self::Ranks(Sampler::new(candidates.parts(), control)?.into()))
     }
 }
 

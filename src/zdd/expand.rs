@@ -17,6 +17,7 @@ pub(super) struct Arcs {
 
 impl Arcs {
     /// The arcs of one choice, as `(state in this block, state of the next level)`.
+    #[inline(always)]
     pub(super) fn for_each(&self, choice: usize, mut visit: impl FnMut(usize, usize)) {
         let stride = self.states.div_ceil(64);
         let (before, rest) = self.live.split_at(choice * stride);
@@ -120,6 +121,7 @@ impl Expansion {
 }
 
 /// Tries every choice in every state of a block. The targets are left for the interner to number.
+#[inline(never)]
 fn expand_block<const N: usize>(
     spec: &impl Spec,
     level: usize,

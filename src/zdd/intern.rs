@@ -4,7 +4,7 @@
 //! with no lock and in a table small enough to stay in cache. Both the builder's states and the
 //! reducer's nodes are merged this way.
 
-use hashbrown::{HashTable, hash_table::Entry};
+use hashbrown::HashTable;
 use rayon::prelude::*;
 
 use super::words::{Words, with_words};
@@ -123,27 +123,25 @@ impl Shard {
         buckets: impl Iterator<Item = &'a [u64]> + Clone,
         distinct: &mut Vec<u64>,
     ) {
-        let words = words.get();
-        let keys = buckets.clone().map(<[u64]>::len).sum::<usize>() / words;
+        let keys = buckets.clone().map(<[u64]>::len).sum::<usize>() / words.get();
         let mut table = HashTable::<u32>::with_capacity(keys + keys / 2);
         distinct.clear();
-        distinct.reserve_exact(keys * words);
+        distinct.reserve_exact(keys * words.get());
         self.numbers.clear();
         self.writer_starts.clear();
         for bucket in buckets {
             self.writer_starts.push(self.numbers.len());
-            self.numbers.extend(bucket.chunks_exact(words).map(|key| {
-                let known = |&number: &u32| &distinct[number as usize * words..][..words];
-                let next = table.len() as u32;
-                match table.entry(hash(key), |n| known(n) == key, |n| hash(known(n))) {
-                    Entry::Occupied(entry) => *entry.get(),
-                    Entry::Vacant(entry) => {
-                        entry.insert(next);
-                        distinct.extend_from_slice(key);
-                        next
-                    }
+            for key in bucket.chunks_exact(words.get()) {
+                let known = |&number: &u32| words.at(distinct, number as usize);
+                let (key, next) = (words.at(key, 0), table.len() as u32);
+                let same = |number: &u32| (0..words.get()).all(|i| known(number)[i] == key[i]);
+                let number =
+                    *table.entry(hash(key), same, |n| hash(known(n))).or_insert(next).get();
+                if number == next {
+                    distinct.extend_from_slice(key);
                 }
-            }));
+                self.numbers.push(number);
+            }
         }
     }
 }

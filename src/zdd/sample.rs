@@ -1,14 +1,19 @@
-//! Exactly uniform samples, with one machine word per node however large the counts are.
+//! Exactly uniform samples, with two machine words per node however large the counts are.
 //!
-//! Each node gets a floating-point *size*: the sum of its children's sizes, rounded **up**. A sample
-//! is a uniformly random rank below the root's size, followed down the diagram as in ordinary
-//! unranking, with its low bits drawn only once they matter. Every member owns exactly one rank.
-//! A rank that falls into the slack left by rounding belongs to no member, and is drawn again;
-//! that happens about once in 2³⁹ steps.
+//! Each node gets a floating-point *size*: the sum of its children's sizes, rounded **up**. A walk
+//! from the root goes to each child with probability size(child) / size(node), so the sizes cancel
+//! and every member is equally likely. With the probability that rounding leaves over, about 2⁻³¹
+//! a step, the walk starts again.
+//!
+//! A step draws only the first bits of a random fraction. Those nearly always decide it, and the
+//! rest are drawn when they do not.
 
+use std::hint::select_unpredictable;
+
+use num_bigint::BigUint;
 use rand::{Rng, RngExt};
 
-use super::{Ref, Var, Zdd};
+use super::{Node, Ref, Var, Zdd};
 use crate::{Control, Reservation, Result};
 
 /// `mantissa × 2^exponent`, where the mantissa has at most `BITS` bits.
@@ -30,6 +35,11 @@ impl<const BITS: u32> Size<BITS> {
         (self.mantissa() + (1 << shift) - 1) >> shift
     }
 
+    /// The size in units of `2^exponent`, which is at most its own.
+    fn exactly(self, exponent: u64) -> BigUint {
+        BigUint::from(self.mantissa()) << (self.exponent() - exponent)
+    }
+
     fn sum(lo: Self, hi: Self) -> Self {
         let mut exponent = lo.exponent().max(hi.exponent());
         loop {
@@ -42,72 +52,119 @@ impl<const BITS: u32> Size<BITS> {
     }
 }
 
+/// All that a step needs besides the node itself.
+#[derive(Clone, Copy, Default)]
+struct Fork {
+    /// First bits below this lead to `lo`, and those above its successor to `hi`.
+    threshold: u32,
+    variable: Var,
+}
+
+struct Odds<const BITS: u32> {
+    sizes: Vec<Size<BITS>>,
+    forks: Vec<Fork>,
+}
+
+/// Walks go side by side, so that their waits for memory overlap.
+const LANES: usize = 8;
+
+/// A member in the making: the first `len` of `variables`.
+#[derive(Default)]
+struct Walk {
+    variables: Vec<Var>,
+    len: usize,
+}
+
 /// Draws members of a chain of parts, none of which is empty.
-pub(crate) struct Sampler<const BITS: u32 = 40> {
-    sizes: Vec<Vec<Size<BITS>>>,
+pub(crate) struct Sampler<const BITS: u32 = 32> {
+    odds: Vec<Odds<BITS>>,
+    walks: [Walk; LANES],
+    /// The walks that are yet to be handed out.
+    fresh: usize,
     _room: Reservation,
 }
 
 impl<const BITS: u32> Sampler<BITS> {
     pub(crate) fn new(parts: &[Zdd], control: &Control) -> Result<Self> {
-        let size =
-            |part: &Zdd| part.fold([Size(0), Size(1)], control, |_, lo, hi| Size::sum(lo, hi));
-        let sizes: Vec<_> = parts.iter().map(size).collect::<Result<_>>()?;
-        let bytes = sizes.iter().map(|sizes| size_of_val(&sizes[..])).sum();
-        Ok(Self { sizes, _room: control.memory().reserve(bytes)? })
+        let nodes: usize = parts.iter().map(Zdd::size).sum();
+        let odds = parts.iter().map(|part| Odds::new(part, control)).collect::<Result<_>>()?;
+        let room = control.memory().reserve(nodes * size_of::<(Size<BITS>, Fork)>())?;
+        let variables: usize = parts.iter().map(|part| part.variables().len()).sum();
+        let walks = std::array::from_fn(|_| Walk { variables: vec![0; variables], len: 0 });
+        Ok(Self { odds, walks, fresh: 0, _room: room })
     }
 
     /// Replaces `member` with the variables of a random member of the same `parts`, in order.
-    pub(crate) fn draw(&self, parts: &[Zdd], random: &mut impl Rng, member: &mut Vec<Var>) {
-        member.clear();
-        for (part, sizes) in parts.iter().zip(&self.sizes) {
-            let before = member.len();
-            while descend(part, sizes, random, member).is_none() {
-                member.truncate(before);
+    pub(crate) fn draw(&mut self, parts: &[Zdd], random: &mut impl Rng, member: &mut Vec<Var>) {
+        if self.fresh == 0 {
+            self.walks.iter_mut().for_each(|walk| walk.len = 0);
+            for (part, odds) in parts.iter().zip(&self.odds) {
+                odds.descend(part, random, &mut self.walks);
+            }
+            self.fresh = LANES;
+        }
+        self.fresh -= 1;
+        let Walk { variables, len } = &self.walks[self.fresh];
+        variables[..*len].clone_into(member);
+    }
+}
+
+impl<const BITS: u32> Odds<BITS> {
+    /// The first bits of a fraction. Rounding leaves over less than one step of these.
+    const FIRST: u32 = BITS - 2;
+
+    fn new(part: &Zdd, control: &Control) -> Result<Self> {
+        let sizes = part.fold([Size(0), Size(1)], control, |_, lo, hi| Size::sum(lo, hi))?;
+        let mut forks = vec![Fork::default(); sizes.len()];
+        for variable in part.variables() {
+            for at in part.layer(variable) {
+                let (size, lo) = (sizes[at], sizes[part.nodes[at].lo.index()]);
+                let scaled =
+                    (lo.mantissa() << Self::FIRST) >> (size.exponent() - lo.exponent()).min(63);
+                forks[at] = Fork { threshold: (scaled / size.mantissa()) as u32, variable };
+            }
+        }
+        Ok(Self { sizes, forks })
+    }
+
+    /// Takes each walk through `part`.
+    fn descend(&self, part: &Zdd, random: &mut impl Rng, walks: &mut [Walk; LANES]) {
+        let starts = walks.each_ref().map(|walk| walk.len);
+        let (mut places, mut fractions) = ([part.root; LANES], [0u32; LANES]);
+        while places != [Ref::UNIT; LANES] {
+            fractions.fill_with(|| random.next_u32() >> (32 - Self::FIRST));
+            for lane in 0..LANES {
+                let (at, walk, first) = (places[lane], &mut walks[lane], fractions[lane]);
+                if at == Ref::UNIT {
+                    continue;
+                }
+                let (node, fork) = (part.node(at), self.forks[at.index()]);
+                let takes = if first.wrapping_sub(fork.threshold) > 1 {
+                    first > fork.threshold
+                } else if let Some(takes) = self.settle(at, node, first, random) {
+                    takes
+                } else {
+                    (places[lane], walk.len) = (part.root, starts[lane]);
+                    continue;
+                };
+                walk.variables[walk.len] = fork.variable;
+                walk.len += usize::from(takes);
+                places[lane] = select_unpredictable(takes, node.hi, node.lo);
             }
         }
     }
-}
 
-/// Follows one random rank down `part`. `None` if no member owns it.
-fn descend<const BITS: u32>(
-    part: &Zdd,
-    sizes: &[Size<BITS>],
-    random: &mut impl Rng,
-    member: &mut Vec<Var>,
-) -> Option<()> {
-    let mut at = part.root;
-    let mut size = sizes[at.index()];
-    let mut rank = random.random_range(0..size.mantissa());
-    let mut layer = 0;
-    while at != Ref::UNIT {
-        while at.0 < part.bounds[layer + 1] {
-            layer += 1;
+    /// Whether a fraction that begins with `first` leads to `hi`. `None` if it leads nowhere.
+    #[cold]
+    fn settle(&self, at: Ref, node: Node, first: u32, random: &mut impl Rng) -> Option<bool> {
+        let [size, lo, hi] = [at, node.lo, node.hi].map(|at| self.sizes[at.index()]);
+        let unit = lo.exponent().min(hi.exponent());
+        let mut rest = BigUint::from(random.random_range(0..size.mantissa()));
+        for _ in unit..size.exponent() {
+            rest = rest << 1 | BigUint::from(random.random::<bool>());
         }
-        let node = part.node(at);
-        let exponent = size.exponent();
-        let without = sizes[node.lo.index()].in_units(exponent);
-        if rank < without {
-            at = node.lo;
-        } else {
-            at = node.hi;
-            rank -= without;
-            member.push(part.first_variable + layer as Var);
-        }
-        size = sizes[at.index()];
-        if size.exponent() < exponent {
-            rank = refine(rank, exponent - size.exponent(), size.mantissa(), random)?;
-        }
+        let [size, lo, hi] = [size, lo, hi].map(|size| size.exactly(unit));
+        let point = (&size * first + rest) >> Self::FIRST;
+        if point < lo { Some(false) } else { (point + hi >= size).then_some(true) }
     }
-    Some(())
-}
-
-/// Draws `bits` more low bits of `rank`. `None` if it then reaches `limit`.
-fn refine(mut rank: u64, mut bits: u64, limit: u64, random: &mut impl Rng) -> Option<u64> {
-    while bits > 0 && rank < limit {
-        let step = bits.min(16);
-        rank = rank << step | u64::from(random.next_u32() >> (32 - step));
-        bits -= step;
-    }
-    (rank < limit).then_some(rank)
 }

@@ -141,11 +141,11 @@ fn wide_levels_give_the_same_diagram_on_any_number_of_threads() {
     assert!(zdd == on(3));
 }
 
-/// With two-bit sizes nearly every node is rounded, so any bias from rounding would be gross.
+/// With three-bit sizes nearly every node is rounded, so any bias from rounding would be gross.
 #[test]
 fn samples_are_uniform_however_coarsely_sizes_are_rounded() {
     fn tally<const BITS: u32>(parts: &[Zdd]) -> BTreeMap<Vec<Var>, usize> {
-        let sampler = Sampler::<BITS>::new(parts, &Control::default()).unwrap();
+        let mut sampler = Sampler::<BITS>::new(parts, &Control::default()).unwrap();
         let (mut random, mut member) = (ChaCha8Rng::seed_from_u64(1), Vec::new());
         let mut seen = BTreeMap::new();
         for _ in 0..50_000 {
@@ -156,6 +156,7 @@ fn samples_are_uniform_however_coarsely_sizes_are_rounded() {
     }
     let first = Knapsack { items: vec![9, 1, 2, 3, 1, 4, 2], limit: 9 };
     let parts = chained(&first, &Knapsack { items: vec![1, 1], limit: 1 });
-    assert_uniform(&tally::<2>(&parts), members(&parts));
-    assert_uniform(&tally::<40>(&parts), members(&parts));
+    assert_uniform(&tally::<3>(&parts), members(&parts));
+    assert_uniform(&tally::<5>(&parts), members(&parts));
+    assert_uniform(&tally::<32>(&parts), members(&parts));
 }

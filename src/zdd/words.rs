@@ -9,6 +9,12 @@ impl<const N: usize> Words<N> {
     pub(super) fn get(self) -> usize {
         if N == 0 { self.0 } else { N }
     }
+
+    /// The state at `index` among `states`, which lie end to end.
+    #[inline(always)]
+    pub(super) fn at(self, states: &[u64], index: usize) -> &[u64] {
+        &states[index * self.get()..][..self.get()]
+    }
 }
 
 /// Evaluates `$body` with `$words` bound to the [`Words`] that suits `$count`.

@@ -13,14 +13,12 @@ pub(super) struct Layout {
     pub(super) fields: Vec<Range<usize>>,
     /// The levels whose decisions get their field once this one is made.
     pub(super) entering: Lists<u32>,
-    /// The bits in use once this decision is made.
-    pub(super) extents: Vec<usize>,
 }
 
 impl Layout {
     pub(super) fn new(component: &Component, order: &[u32], size: impl Fn(usize) -> usize) -> Self {
         let entering = component.graph.entering(order);
-        let (mut fields, mut extents) = (vec![0..0; order.len()], Vec::with_capacity(order.len()));
+        let mut fields = vec![0..0; order.len()];
         let mut used = FixedBitSet::with_capacity(size(0) + 1);
         fields[0] = 0..size(0);
         for level in 0..order.len() {
@@ -31,9 +29,8 @@ impl Layout {
                 used.grow(fields[later].end + 1);
                 used.insert_range(start..fields[later].end + 1);
             }
-            extents.push(used.maximum().unwrap_or(0));
         }
-        Self { fields, entering, extents }
+        Self { fields, entering }
     }
 
     pub(super) fn words(&self) -> usize {

@@ -7,32 +7,35 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
-use super::bits::{Frontier, has, ones, set};
+use super::bits::{Occupancy, has, set};
 use super::layout::Layout;
 use super::model::Model;
 use super::relation::{Mask, Relation};
-use crate::lists::Lists;
 use crate::order::{Component, positions};
 use crate::zdd::Spec;
 use crate::{Control, Reservation, Result};
 
-/// The masks that open each level's table, in order. A row for each choice of the level follows,
-/// and then a row for each bit of the next frontier.
-const FIELDS: usize = 0;
-const GUARDS: usize = 1;
-/// The bits that carry over from the frontier before.
-const KEPT: usize = 2;
-/// The entering choices that can go with anything at all.
-const ENTERING: usize = 3;
-const MASKS: usize = 4;
+/// One word of what a choice does to a state.
+#[derive(Clone, Copy)]
+struct Effect {
+    /// The open choices that stay open.
+    kept: u64,
+    /// The choices that open, of the decisions that enter the frontier.
+    opened: u64,
+    /// The fields of the next frontier, and their guards.
+    fields: u64,
+    guards: u64,
+}
 
-pub(crate) struct Propagation {
+struct Level {
+    field: Range<usize>,
+    /// For each choice, its effect on each word; `None` if no member makes that choice.
+    effects: Vec<Option<Box<[Effect]>>>,
+}
+
+pub(super) struct Propagation {
     words: usize,
-    fields: Vec<Range<usize>>,
-    /// By level, last level first.
-    tables: Lists<u64>,
+    levels: Vec<Level>,
     _room: Reservation,
 }
 
@@ -45,66 +48,59 @@ impl Propagation {
     ) -> Result<Self> {
         let decision = |level: usize| component.members[order[level] as usize];
         let layout = Layout::new(component, order, |level| model.choices(decision(level)).len());
-        let words = layout.words();
-        let rows = layout
-            .fields
-            .iter()
-            .zip(&layout.extents)
-            .map(|(own, extent)| MASKS + own.len() + extent);
-        let size = rows.sum::<usize>() * words;
-        let room = control.memory().share(MOST_TABLE_BYTES).reserve(size * size_of::<u64>())?;
+        let (words, position) = (layout.words(), positions(order));
+        let choices: usize = layout.fields.iter().map(Range::len).sum();
+        let bytes = choices * words * size_of::<Effect>() + Relation::bytes_for(words);
+        let room = control.memory().reserve(bytes)?;
 
-        let position = positions(order);
-        let mut tables = Lists::with_capacity(order.len(), size);
-        let (mut ahead, mut own) = (Relation::new(words), Vec::new());
-        for level in (0..order.len()).rev() {
+        let (mut ahead, mut levels) = (Relation::new(words), Vec::with_capacity(order.len()));
+        for (level, field) in layout.fields.iter().enumerate().rev() {
             control.check()?;
             let neighbours = component.graph.around(order[level]).iter();
             let later = neighbours.map(|&n| position[n as usize] as usize).filter(|&n| n > level);
             let row = |choice| {
                 ahead.without(later.clone().map(|other| {
-                    let field = &layout.fields[other];
                     let clashes = move |&its: &usize| {
                         !model.agree((decision(level), choice), (decision(other), its))
                     };
-                    (field, (0..field.len()).filter(clashes))
+                    (&layout.fields[other], (0..layout.fields[other].len()).filter(clashes))
                 }))
             };
-            own.clear();
-            own.extend((0..layout.fields[level].len()).map(row));
-            tables.push(table(&mut ahead, &own, &layout, level));
-            ahead.insert(&layout.fields[level], own.iter().map(Option::as_deref));
+            let rows: Vec<_> = (0..field.len()).map(row).collect();
+            let entering = layout.entering[level].iter().map(|&at| &layout.fields[at as usize]);
+            let effects = step_back(&mut ahead, entering, &rows);
+            ahead.insert(field, &rows);
+            levels.push(Level { field: field.clone(), effects });
         }
-        Ok(Self { words, fields: layout.fields, tables, _room: room })
+        levels.reverse();
+        Ok(Self { words, levels, _room: room })
     }
 }
 
-/// Takes the entering decisions out of `ahead`, and gives the level's table. `own` has the row of
-/// each choice that is possible.
-fn table(ahead: &mut Relation, own: &[Option<Mask>], layout: &Layout, level: usize) -> Vec<u64> {
-    let (Frontier { fields, guards, .. }, live) = (ahead.frontier(), ahead.live());
-    let mut table = [fields, guards].concat();
-    layout.entering[level].iter().for_each(|&later| ahead.remove(&layout.fields[later as usize]));
-    let Frontier { fields: kept, rows, .. } = ahead.frontier();
-    table.extend(kept);
-    table.extend(live.iter().zip(kept).map(|(live, kept)| live & !kept));
-    for row in own {
-        table.extend((0..kept.len()).map(|word| row.as_ref().map_or(0, |row| row[word])));
-    }
-    table.extend(&rows[..layout.extents[level] * kept.len()]);
-    table
+/// Takes the `entering` decisions out of `ahead`, and gives the effect of each of the `rows`.
+fn step_back<'a>(
+    ahead: &mut Relation,
+    entering: impl Iterator<Item = &'a Range<usize>>,
+    rows: &[Option<Mask>],
+) -> Vec<Option<Box<[Effect]>>> {
+    let (fields, guards) = (ahead.fields.clone(), ahead.guards.clone());
+    entering.for_each(|field| ahead.remove(field));
+    let effect = |(word, &row): (usize, &u64)| Effect {
+        kept: row & ahead.fields[word],
+        opened: row & !ahead.fields[word],
+        fields: fields[word],
+        guards: guards[word],
+    };
+    rows.iter().map(|row| Some(row.as_ref()?.iter().enumerate().map(effect).collect())).collect()
 }
-
-/// Tables are indexed in 32 bits. A frontier wide enough to need more has far too many states.
-const MOST_TABLE_BYTES: usize = u32::MAX as usize;
 
 impl Spec for Propagation {
     fn levels(&self) -> usize {
-        self.fields.len()
+        self.levels.len()
     }
 
     fn choices(&self, level: usize) -> usize {
-        self.fields[level].len()
+        self.levels[level].field.len()
     }
 
     fn words(&self) -> usize {
@@ -112,33 +108,23 @@ impl Spec for Propagation {
     }
 
     fn start(&self, state: &mut [u64]) {
-        self.fields[0].clone().for_each(|bit| set(state, bit));
+        self.levels[0].field.clone().for_each(|bit| set(state, bit));
     }
 
     #[inline(always)]
     fn step(&self, level: usize, choice: usize) -> impl FnMut(&mut [u64]) -> bool {
-        let table = &self.tables[self.levels() - 1 - level];
-        let (chosen, choices) = (self.fields[level].start + choice, self.choices(level));
-        let mut scratch = SmallVec::<[u64; 8]>::from_elem(0, 2 * self.words);
+        let Level { field, effects } = &self.levels[level];
+        let (chosen, effects) = (field.start + choice, effects[choice].as_deref());
         #[inline(always)]
         move |state| {
-            if !has(state, chosen) {
-                return false;
+            let Some(effects) = effects else { return false };
+            let (open, effects) = (has(state, chosen), &effects[..state.len()]);
+            let (mut occupancy, mut stranded) = (Occupancy::default(), 0);
+            for (word, effect) in state.iter_mut().zip(effects) {
+                *word = *word & effect.kept | effect.opened;
+                stranded |= occupancy.next(*word, effect.fields) ^ effect.guards;
             }
-            let words = state.len();
-            let mask = |index: usize| &table[index * words..][..words];
-            let rows = &table[(MASKS + choices) * words..];
-            let next = Frontier { fields: mask(FIELDS), guards: mask(GUARDS), rows };
-            let (pending, support) = scratch[..2 * words].split_at_mut(words);
-            pending.fill(0);
-            for word in 0..words {
-                state[word] = state[word] & mask(KEPT)[word] | mask(ENTERING)[word];
-            }
-            for bit in ones(mask(ENTERING)) {
-                state[bit / 64] &= !(u64::from(!next.is_viable(state, bit)) << (bit % 64));
-            }
-            next.narrow(state, mask(MASKS + choice), pending)
-                && next.propagate(state, pending, support)
+            open & (stranded == 0)
         }
     }
 }
