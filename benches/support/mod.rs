@@ -3,6 +3,8 @@
 // Each benchmark is a crate of its own, and uses only some of this.
 #![allow(dead_code)]
 
+pub mod towns;
+
 use std::time::Instant;
 
 /// Runs `work` once, and gives its result and the seconds that it took.

@@ -1,0 +1,124 @@
+"""Times `hinan count` on an empty store beside other tools, and checks that the counts agree.
+
+    scripts/python scripts/peers.py target/release/hinan ganak [FILE[:DETOUR] ...]
+
+hinan is timed as a whole command, from reading the file to the synced store; the median of three
+counts. Ganak and Graphillion are timed on their search alone. With no file, it uses made-up grids.
+"""
+# requires: networkx pyganak graphillion
+
+import argparse
+import itertools
+import math
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import networkx as nx
+import pyganak
+import towns
+from graphillion import GraphSet
+
+
+@dataclass
+class Question:
+    binary: Path
+    path: Path
+    detour: float
+    family: str
+
+
+def timed(work: Callable[[], int]) -> tuple[int, float]:
+    start = time.perf_counter()
+    return work(), time.perf_counter() - start
+
+
+def ask_hinan(question: Question, *flags: str) -> tuple[int, float]:
+    words = ["count", question.path, "--family", question.family, "--ignore-capacity", *flags]
+    if math.isfinite(question.detour):
+        words += ["--max-detour", str(question.detour)]
+    with towns.fresh(question.binary) as hinan:
+        return timed(lambda: int(hinan(*words)[0]["count"]))
+
+
+def ask_published(question: Question) -> tuple[int, float]:
+    """The paper's method as hinan has it: on the same engine, with the same search for an order."""
+    return ask_hinan(question, "--method", "published")
+
+
+def ask_ganak(question: Question) -> tuple[int, float]:
+    """One variable per node and shelter: each node takes one, and shares it with a parent."""
+    graph, shelters = towns.read(question.path)
+    walks = {s: nx.single_source_dijkstra_path_length(graph, s, weight="length") for s in shelters}
+    numbers: dict[tuple[str, str], int] = {(s, s): n for n, s in enumerate(shelters, 1)}
+    clauses = []
+    for shelter, walk in walks.items():
+        for node in sorted(walk.keys() - walks.keys(), key=lambda node: (walk[node], node)):
+            nearest = min(other.get(node, math.inf) for other in walks.values())
+            parents = [
+                numbers[parent, shelter]
+                for parent, edge in graph[node].items()
+                if (parent, shelter) in numbers and walk[parent] + edge["length"] == walk[node]
+            ]
+            if parents and walk[node] - nearest <= question.detour * towns.UNITS:
+                numbers[node, shelter] = len(numbers) + 1
+                clauses.append([-numbers[node, shelter], *parents])
+    for node in graph:
+        own = [numbers[node, s] for s in shelters if (node, s) in numbers]
+        clauses.append(own)
+        clauses.extend([-a, -b] for a, b in itertools.combinations(own, 2))
+    counter = pyganak.Counter()
+    counter.add_clauses(clauses)
+    return timed(counter.count)
+
+
+def ask_graphillion(question: Question) -> tuple[int, float]:
+    """Graphillion orders the edges itself, from the end of a longest shortest path."""
+    graph, shelters = towns.read(question.path)
+    GraphSet.set_universe(list(graph.edges), traversal="greedy", source=nx.periphery(graph)[0])
+    return timed(lambda: GraphSet.forests(shelters, is_spanning=True).len())
+
+
+# Each peer's way to count, its family, and the sides of its grids.
+PEERS = {
+    "ganak": (ask_ganak, "partitions", [14, 17, 20]),
+    "published": (ask_published, "forests", [10, 12, 14]),
+    "graphillion": (ask_graphillion, "rooted-forests", [7, 8, 9]),
+}
+
+
+def race(binary: Path, peer: str, entry: str) -> float:
+    ask, family, _ = PEERS[peer]
+    path, _, detour = entry.partition(":")
+    question = Question(binary, Path(path), float(detour or "inf"), family)
+    expected, theirs = ask(question)
+    runs = [ask_hinan(question) for _ in range(3)]
+    if any(count != expected for count, _ in runs):
+        sys.exit(f"{entry}: {peer} counts {expected}, and hinan {runs[0][0]}")
+    ours = statistics.median(seconds for _, seconds in runs)
+    name = Path(entry).name.replace(".json", "")
+    print(f"| {name} | {theirs:.2f} s | {ours * 1e3:.1f} ms | {theirs / ours:.0f}x |", flush=True)
+    return theirs / ours
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("peer", choices=PEERS)
+    parser.add_argument("files", nargs="*", metavar="FILE[:DETOUR]")
+    arguments = parser.parse_args()
+    print(f"| Network | {arguments.peer} | hinan | Ratio |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        grids = (str(towns.write_grid(Path(folder), side)) for side in PEERS[arguments.peer][2])
+        ratios = [race(arguments.binary, arguments.peer, e) for e in arguments.files or grids]
+    print(f"| Geometric mean | | | {statistics.geometric_mean(ratios):.0f}x |")
+
+
+if __name__ == "__main__":
+    main()
