@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::solution::Unproved;
 use crate::Control;
 
 /// Steps between looks at the clock. A step is about one look at an edge.
@@ -71,14 +72,11 @@ impl<'a> Effort<'a> {
         self.used >= 1.0
     }
 
-    /// Tells the user why a search ended without a proof.
-    pub(super) fn excuse(&self) -> String {
-        String::from(match self.allowance {
-            Allowance::Time(_) => "The time limit passed before this was proved optimal.",
-            Allowance::Steps(_) => {
-                "The default effort ran out before this was proved optimal; \
-                 give a time limit to search for longer."
-            }
-        })
+    /// Why a search would end here without a proof.
+    pub(super) fn limit(&self) -> Unproved {
+        match self.allowance {
+            Allowance::Time(_) => Unproved::TimeLimit,
+            Allowance::Steps(_) => Unproved::DefaultEffort,
+        }
     }
 }

@@ -10,17 +10,16 @@
 pub mod cover;
 mod effort;
 mod fields;
+mod flow;
 mod graph;
 pub mod minimax_forest;
 mod named;
 pub mod profit_tree;
-mod rooted;
-#[cfg(test)]
-mod small_networks;
 mod solution;
 pub mod subtree;
 #[cfg(test)]
 mod testing;
+mod verify;
 
 pub use solution::{PartialEdge, Solution};
 

@@ -1,6 +1,6 @@
 //! The one shape in which every location problem answers.
 
-use crate::{Error, NodeId, Result};
+use crate::NodeId;
 
 /// A solution, with what is proved about it. A list that a problem has no use for is empty.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +28,30 @@ pub struct Solution {
     pub notes: Vec<String>,
 }
 
+impl Solution {
+    /// Says why it is not proved optimal, if it is not.
+    pub(super) fn explained(mut self, reason: Unproved) -> Self {
+        let note = match reason {
+            Unproved::TimeLimit => "The time limit passed before this was proved optimal.",
+            Unproved::DefaultEffort => {
+                "The default effort ran out before this was proved optimal; \
+                 give a time limit to search for longer."
+            }
+            Unproved::Heuristic => "This method is a heuristic, and has not proved this optimal.",
+        };
+        self.notes.extend((!self.optimal).then(|| note.to_owned()));
+        self
+    }
+}
+
+/// Why a method may end without a proof.
+#[derive(Clone, Copy)]
+pub(super) enum Unproved {
+    TimeLimit,
+    DefaultEffort,
+    Heuristic,
+}
+
 /// The first part of an edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -38,12 +62,4 @@ pub struct PartialEdge {
     pub to: NodeId,
     /// How much of the edge is built, above 0 and at most 1.
     pub fraction: f64,
-}
-
-/// For verifiers: unless `holds`, the solver is at fault, in the way that `fault` says.
-pub(super) fn ensure(holds: bool, fault: &str) -> Result<()> {
-    if holds {
-        return Ok(());
-    }
-    Err(Error::internal(format!("a solution failed its check: {fault}")))
 }

@@ -143,7 +143,8 @@ impl<'a> Cuts<'a> {
 
     /// Has `node` draw its demand from `other` and from all that is outside the marked set.
     fn draw_with(&mut self, node: NodeId, other: NodeId) -> Result<bool> {
-        self.needs.flow.draw(node, |source| source == other || !self.is_inside[source.index()])
+        let is_source = |source: NodeId| source == other || !self.is_inside[source.index()];
+        self.needs.flow.draw(node, self.instance.demand(node), is_source)
     }
 
     fn mark(&mut self, set: &[NodeId], is_inside: bool) {

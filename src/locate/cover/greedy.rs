@@ -2,8 +2,8 @@
 //! it up.
 
 use super::Cover;
-use super::flow::Flow;
 use super::instance::Instance;
+use crate::locate::flow::Flow;
 use crate::{Control, NodeId, Result};
 
 /// Asks only whether the node just dropped can draw its demand (Lemma 4).
@@ -25,7 +25,7 @@ fn drop_in_order(
     control: &Control,
     to_ask: impl Fn(usize) -> usize,
 ) -> Result<Cover> {
-    let mut flow = Flow::new(instance, control);
+    let mut flow = Flow::new(&instance.pipes, control);
     let mut chosen = vec![true; instance.len()];
     let (mut dropped, mut deficient_sets) = (Vec::new(), Vec::<Vec<NodeId>>::new());
     for (done, &node) in (0..).zip(&instance.by_demand) {
@@ -38,7 +38,7 @@ fn drop_in_order(
         chosen[node.index()] = false;
         dropped.push(node);
         for &asked in dropped.iter().rev().take(to_ask(dropped.len())) {
-            if !flow.draw(asked, |source| chosen[source.index()])? {
+            if !flow.draw(asked, instance.demand(asked), |source| chosen[source.index()])? {
                 chosen[node.index()] = true;
                 deficient_sets.push(flow.deficient_set());
                 break;

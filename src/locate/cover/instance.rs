@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::lists::Lists;
 use crate::locate::fields::{Sign, edge_amounts, node_amounts};
+use crate::locate::flow::{Pipe, Pipes};
 use crate::units::{Amount, MICROS};
 use crate::{Network, NodeId, Result};
 
@@ -11,25 +11,10 @@ pub(super) struct Instance {
     pub demands: Vec<Amount>,
     /// 1 each when facilities are counted.
     pub costs: Vec<Amount>,
-    pub pipes: Vec<Pipe>,
-    /// The arcs that leave each node, but loops.
-    pub arcs: Lists<Arc>,
+    /// Each carries as much in one direction as in the other.
+    pub pipes: Pipes,
     /// The nodes from the least demand up.
     pub by_demand: Vec<NodeId>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Pipe {
-    pub ends: [NodeId; 2],
-    pub capacity: Amount,
-}
-
-/// One direction of a pipe.
-#[derive(Clone, Copy)]
-pub(super) struct Arc {
-    pub head: NodeId,
-    /// `2 * pipe + i` for the arc that leaves `ends[i]`, so `id ^ 1` is the opposite arc.
-    pub id: u32,
 }
 
 impl Instance {
@@ -40,15 +25,12 @@ impl Instance {
             true => node_amounts(network, "setup_cost", Sign::NotNegative, |node| node.setup_cost)?,
             false => vec![Amount(MICROS); demands.len()],
         };
-        let edges = network.edges().iter().zip(capacities);
-        let pipes =
-            edges.map(|(edge, capacity)| Pipe { ends: [edge.source, edge.target], capacity });
-        let pipes: Vec<_> = pipes.filter(|pipe| pipe.ends[0] != pipe.ends[1]).collect();
-        let arcs = (0..).step_by(2).zip(&pipes).flat_map(|(id, &Pipe { ends: [a, b], .. })| {
-            [(a.index(), Arc { head: b, id }), (b.index(), Arc { head: a, id: id + 1 })]
+        let pipes = network.edges().iter().zip(capacities).map(|(edge, capacity)| Pipe {
+            ends: [edge.source, edge.target],
+            capacities: [capacity; 2],
         });
-        let arcs = Lists::grouped(demands.len(), arcs);
-        Ok(Self { by_demand: by_demand(&demands), demands, costs, pipes, arcs })
+        let pipes = Pipes::new(demands.len(), pipes);
+        Ok(Self { by_demand: by_demand(&demands), demands, costs, pipes })
     }
 
     pub(super) fn len(&self) -> usize {
@@ -65,10 +47,6 @@ impl Instance {
 
     pub(super) fn cost(&self, node: NodeId) -> Amount {
         self.costs[node.index()]
-    }
-
-    pub(super) fn capacity(&self, arc: Arc) -> Amount {
-        self.pipes[arc.id as usize / 2].capacity
     }
 
     /// The cheapest node of a set that is not empty.

@@ -30,7 +30,6 @@
 //! ```
 
 mod cuts;
-mod flow;
 mod greedy;
 mod hitting;
 mod instance;
@@ -42,6 +41,7 @@ mod verify;
 use self::instance::Instance;
 use super::Solution;
 use super::named::named_enum;
+use super::solution::Unproved;
 use crate::units::Amount;
 use crate::{Control, Network, NodeId, Result};
 
@@ -110,7 +110,8 @@ pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> 
         ..Solution::default()
     };
     verify::verify(&instance, &solution, control)?;
-    Ok(solution)
+    let reason = if control.out_of_time()? { Unproved::TimeLimit } else { Unproved::Heuristic };
+    Ok(solution.explained(reason))
 }
 
 /// With no demand, the only deficient set is the whole network. Any demand makes that set

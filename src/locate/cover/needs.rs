@@ -6,9 +6,9 @@
 
 use std::cmp::Ordering;
 
-use super::flow::Flow;
 use super::instance::Instance;
 use super::{Cover, greedy};
+use crate::locate::flow::Flow;
 use crate::units::Amount;
 use crate::{Control, NodeId, Result};
 
@@ -40,11 +40,10 @@ impl<'a> Needs<'a> {
     pub(super) fn new(instance: &'a Instance, control: &'a Control) -> Result<Self> {
         let mut ranks = vec![0; instance.len()];
         for (rank, &node) in (0..).zip(&instance.by_demand) {
-            let arcs = instance.arcs[node.index()].iter();
-            let most: Amount = arcs.map(|&arc| instance.capacity(arc)).sum();
+            let most = instance.pipes.capacity_at(node);
             ranks[node.index()] = if most < instance.demand(node) { FORCED } else { rank };
         }
-        let flow = Flow::new(instance, control);
+        let flow = Flow::new(&instance.pipes, control);
         let mut needs = Self { instance, control, flow, ranks, needy: Vec::new() };
         let forced = needs.forced();
         for &node in &instance.by_demand {
@@ -65,7 +64,7 @@ impl<'a> Needs<'a> {
     pub(super) fn is_met(&mut self, node: NodeId, chosen: &[bool]) -> Result<bool> {
         let (ranks, rank) = (&self.ranks, self.ranks[node.index()]);
         let is_source = |other: NodeId| chosen[other.index()] || ranks[other.index()] > rank;
-        Ok(chosen[node.index()] || self.flow.draw(node, is_source)?)
+        Ok(chosen[node.index()] || self.flow.draw(node, self.instance.demand(node), is_source)?)
     }
 
     pub(super) fn by_ratio(&mut self) -> Result<Vec<bool>> {

@@ -162,6 +162,7 @@ fn a_deadline_gives_an_unproved_cover_and_cancelling_gives_none() {
         let control = Control::default().with_time_limit(Duration::ZERO);
         let hasty = problem(method, true).solve(&network, &control).unwrap();
         assert!(!hasty.optimal && hasty.bound <= run(&network, Method::Cuts, true).value);
+        assert!(hasty.notes[0].contains("time limit"));
         control.cancel();
         let error = problem(method, true).solve(&network, &control).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Cancelled);

@@ -1,9 +1,11 @@
 //! Checks a cover and its proof against the problem's definition.
 
-use super::flow::Flow;
-use super::instance::{Instance, Pipe};
+use std::cmp::Ordering;
+
+use super::instance::Instance;
 use crate::locate::Solution;
-use crate::locate::solution::ensure;
+use crate::locate::flow::{Flow, Pipe};
+use crate::locate::verify::{check_bound, ensure};
 use crate::units::Amount;
 use crate::{Control, NodeId, Result};
 
@@ -13,8 +15,7 @@ pub(super) fn verify(instance: &Instance, solution: &Solution, control: &Control
     ensure(facilities.is_sorted_by(|a, b| a < b), "a facility is listed twice")?;
     let cost: Amount = facilities.iter().map(|&node| instance.cost(node)).sum();
     ensure(solution.value == Some(cost.to_f64()), "its value is not its cost")?;
-    ensure(solution.bound <= solution.value, "its bound is above its value")?;
-    ensure(!solution.optimal || solution.bound == solution.value, "its bound is no proof")?;
+    check_bound(solution, Ordering::Less)?;
     if !solution.deficient_sets.is_empty() {
         let bound = proven_bound(instance, &solution.deficient_sets)?;
         ensure(solution.bound == Some(bound.to_f64()), "its sets do not give its bound")?;
@@ -28,23 +29,22 @@ pub(super) fn verify(instance: &Instance, solution: &Solution, control: &Control
 fn check_demands(instance: &Instance, facilities: &[NodeId], control: &Control) -> Result<()> {
     let mut is_source = vec![false; instance.len()];
     facilities.iter().for_each(|node| is_source[node.index()] = true);
-    let mut flow = Flow::new(instance, control);
+    let mut flow = Flow::new(&instance.pipes, control);
     let mut balances = vec![Amount::ZERO; instance.len()];
     for &node in instance.by_demand.iter().rev() {
         if is_source[node.index()] {
             continue;
         }
-        flow.draw(node, |source| is_source[source.index()])?;
+        flow.draw(node, instance.demand(node), |source| is_source[source.index()])?;
         // The flow is only a witness: capacity and conservation are checked here.
-        let sent = flow.sent().map(|(pipe, amount)| (instance.pipes[pipe], amount));
-        for (Pipe { ends: [from, to], capacity }, amount) in sent.clone() {
+        for (Pipe { ends: [from, to], capacities: [capacity, _] }, amount) in flow.sent() {
             ensure(amount.max(-amount) <= capacity, "a flow is over capacity")?;
             balances[from.index()] += amount;
             balances[to.index()] -= amount;
         }
         ensure(balances[node.index()] >= instance.demand(node), "a node cannot draw its demand")?;
         is_source[node.index()] = true;
-        for end in sent.flat_map(|(pipe, _)| pipe.ends) {
+        for end in flow.sent().flat_map(|(pipe, _)| pipe.ends) {
             let balance = std::mem::take(&mut balances[end.index()]);
             ensure(is_source[end.index()] || balance == Amount::ZERO, "a flow leaks")?;
         }
@@ -60,10 +60,10 @@ fn proven_bound(instance: &Instance, sets: &[Vec<NodeId>]) -> Result<Amount> {
         ensure(set.iter().all(is_new), "its deficient sets overlap")?;
     }
     let mut capacities = vec![Amount::ZERO; sets.len()];
-    for pipe in &instance.pipes {
+    for pipe in instance.pipes.all() {
         let owners = pipe.ends.map(|end| owners[end.index()]);
         if owners[0] != owners[1] {
-            owners.into_iter().flatten().for_each(|set| capacities[set] += pipe.capacity);
+            owners.into_iter().flatten().for_each(|set| capacities[set] += pipe.capacities[0]);
         }
     }
     for (set, capacity) in sets.iter().zip(capacities) {

@@ -14,6 +14,16 @@
 //! The last three, and root location, are from T. Yamada, H. Takahashi and S. Kataoka, "Some
 //! extensions of the mini-max spanning forest problem" (ミニマックス全域森問題のいくつかの拡張),
 //! Spring Conference of the Operations Research Society of Japan, 1995.
+//!
+//! ```
+//! use hinan::locate::{Problem, minimax_forest};
+//!
+//! let streets = hinan::import::read_network("examples/locate/minimax-forest.json")?;
+//! let problem = Problem::MinimaxForest(minimax_forest::Options::default());
+//! let solution = problem.solve(&streets, &hinan::Control::default())?;
+//! assert_eq!((solution.value, solution.optimal), (Some(14.0), true));
+//! # Ok::<(), hinan::Error>(())
+//! ```
 
 mod annealing;
 mod bounds;
@@ -34,6 +44,7 @@ use super::effort::Effort;
 use super::fields::{Sign, edge_costs, node_amounts};
 use super::graph::{Cost, Graph, Unit, node_id};
 use super::named::named_enum;
+use super::solution::Unproved;
 use crate::units::Amount;
 use crate::{Control, Error, Network, NodeId, Result};
 
@@ -90,27 +101,23 @@ pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> 
     let (forest, bound) = search::solve(&instance, first, options.method, &mut effort);
     control.out_of_time()?;
 
-    let optimal = forest.value() == bound;
-    let note = (!optimal).then(|| match options.method {
-        Method::Myopic | Method::Hyperopic if !effort.is_spent() => {
-            "Local search proves no optimum.".to_owned()
-        }
-        _ => effort.excuse(),
-    });
+    let reason = match options.method {
+        Method::Myopic | Method::Hyperopic if !effort.is_spent() => Unproved::Heuristic,
+        _ => effort.limit(),
+    };
     let mut solution = Solution {
         value: Some(unit.to_f64(forest.value())),
         bound: Some(unit.to_f64(bound)),
-        optimal,
+        optimal: forest.value() == bound,
         nodes: network.node_ids().collect(),
         roots: forest.roots().iter().copied().map(node_id).collect(),
         edges: forest.edges().map(|(parent, node)| (node_id(parent), node_id(node))).collect(),
         method: options.method.name(),
-        notes: note.into_iter().collect(),
         ..Solution::default()
     };
     solution.roots.sort_unstable();
     verify::verify(network, options, &solution)?;
-    Ok(solution)
+    Ok(solution.explained(reason))
 }
 
 fn read(network: &Network, options: &Options) -> Result<(Instance, Unit)> {

@@ -4,7 +4,7 @@ use super::bounds::{Subproblem, lb1};
 use super::colouring::Colouring;
 use super::*;
 use crate::ErrorKind;
-use crate::locate::small_networks::{build, grid, random, spanning_costs};
+use crate::locate::testing::{build, grid, random, spanning_costs};
 
 fn run(network: &Network, method: Method, choose_roots: Option<usize>) -> Result<Solution> {
     solve(network, &Options { method, choose_roots }, &Control::default())

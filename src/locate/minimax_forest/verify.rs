@@ -1,9 +1,10 @@
 //! Checks a minimax forest against the network, without the solvers' code.
 
+use std::cmp::Ordering;
+
 use super::Options;
 use crate::locate::Solution;
-use crate::locate::rooted::tree_costs;
-use crate::locate::solution::ensure;
+use crate::locate::verify::{check_bound, ensure, tree_costs};
 use crate::units::Amount;
 use crate::{Network, NodeId, Result};
 
@@ -22,6 +23,5 @@ pub(super) fn verify(network: &Network, options: &Options, solution: &Solution) 
     };
     let dearest = solution.roots.iter().zip(costs).map(|(&root, cost)| setup(root) + cost).max();
     ensure(solution.value == dearest.map(Amount::to_f64), "its value is not its dearest tree")?;
-    ensure(solution.bound <= solution.value, "it beats its own bound")?;
-    ensure(!solution.optimal || solution.bound == solution.value, "its bound is no proof")
+    check_bound(solution, Ordering::Less)
 }

@@ -23,7 +23,7 @@ pub(super) struct Dual {
     /// By site.
     pub(super) unspent: Vec<Cost>,
     /// The total of the moats around each site. With no root given, any site can be made the root
-    /// by adding this back to the bound.
+    /// by adding this back to the bound. Only an ascent fills it in.
     pub(super) depth: Vec<Cost>,
 }
 

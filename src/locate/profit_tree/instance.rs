@@ -121,6 +121,12 @@ impl Instance {
         (0..self.sites.len()).filter(|&site| self.sites[site].fixed)
     }
 
+    /// The sites that are neither fixed nor dropped, once the edits are made.
+    pub(super) fn free_sites(&self, edits: &Edits) -> impl Iterator<Item = usize> {
+        let is_decided = |site: usize| edits.fix_site[site] || edits.drop_site[site];
+        (0..self.sites.len()).filter(move |&site| !self.sites[site].fixed && !is_decided(site))
+    }
+
     /// A fixed site, or failing that the most profitable one.
     pub(super) fn centre(&self) -> usize {
         (0..self.sites.len()).max_by_key(|&site| self.sites[site].prize()).unwrap_or_default()

@@ -6,13 +6,24 @@
 //!
 //! | [`Method`] | Idea | Cost |
 //! |---|---|---|
-//! | `dual-ascent` | Shrink the graph, bound it by dual ascent, and branch on what is left | Exponential at worst |
+//! | `dual-ascent` | Shrink the graph, bound it by dual ascent and a linear relaxation, and branch on what is left | Exponential at worst |
 //! | `heuristic` | Merge nodes, grow a tree by longest paths, and prune it | O(n m log n) at worst |
 //! | `integer-program` | One 0-1 variable per arc, with cycles cut off as they appear | Exponential |
 //!
 //! The last two are from E. Chiba, T. Kobayashi and T. Fukuma, "A Heuristic Algorithm for Maximum
 //! Profit Rooted Subtree Problem" (最大利益根付木問題に対するヒューリスティックアルゴリズム). The first
 //! is in the manner of M. Leitner, I. Ljubić, M. Luipersbeck and M. Sinnl (2018).
+//!
+//! ```
+//! use hinan::locate::{Problem, profit_tree};
+//!
+//! let village = hinan::import::read_network("examples/locate/profit-tree.json")?;
+//! let mut options = profit_tree::Options::default();
+//! options.root = Some("exchange".to_owned());
+//! let solution = Problem::ProfitTree(options).solve(&village, &hinan::Control::default())?;
+//! assert_eq!((solution.value, solution.optimal), (Some(20.0), true));
+//! # Ok::<(), hinan::Error>(())
+//! ```
 
 mod ascent;
 mod detours;
@@ -20,7 +31,9 @@ mod elimination;
 mod heuristic;
 mod instance;
 mod program;
+mod proximal;
 mod reduce;
+mod relaxation;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -34,15 +47,16 @@ use super::effort::Effort;
 use super::fields::{Sign, edge_costs, node_amounts};
 use super::graph::{Cost, Graph, Unit, node_id};
 use super::named::named_enum;
+use super::solution::Unproved;
 use crate::{Control, Error, Network, NodeId, Result};
 
 /// The effort of a search with no deadline: about a minute.
-const DEFAULT_STEPS: u64 = 4_000_000_000;
+const DEFAULT_STEPS: u64 = 2_000_000_000;
 
 named_enum! {
     /// An algorithm for the profit-tree problem.
     pub enum Method ("profit-tree method") {
-        /// Exact: reductions, dual ascent, and branch and bound.
+        /// Exact: reductions, dual ascent, a linear relaxation, and branch and bound.
         #[default]
         DualAscent = "dual-ascent",
         /// The paper's heuristic, which grows a tree by longest paths.
@@ -83,25 +97,23 @@ pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> 
     };
     control.out_of_time()?;
 
-    let optimal = tree.profit == bound;
-    let note = (!optimal).then(|| match options.method {
-        Method::Heuristic if !effort.is_spent() => "The heuristic proves no optimum.".to_owned(),
-        _ => effort.excuse(),
-    });
+    let reason = match options.method {
+        Method::Heuristic if !effort.is_spent() => Unproved::Heuristic,
+        _ => effort.limit(),
+    };
     let mut solution = Solution {
         value: Some(unit.to_f64(tree.profit)),
         bound: Some(unit.to_f64(bound)),
-        optimal,
+        optimal: tree.profit == bound,
         nodes: tree.nodes().map(node_id).collect(),
         roots: vec![node_id(tree.top)],
         edges: tree.branches.iter().map(|&(node, up)| (node_id(up.head), node_id(node))).collect(),
         method: options.method.name(),
-        notes: note.into_iter().collect(),
         ..Solution::default()
     };
     solution.nodes.sort_unstable();
     verify::verify(network, root(network, options)?, &solution)?;
-    Ok(solution)
+    Ok(solution.explained(reason))
 }
 
 fn read(network: &Network, options: &Options) -> Result<(Instance, Unit)> {

@@ -3,6 +3,7 @@
 //! Each subproblem is shrunk by reductions and by bound-based tests in turn, since each opens the way
 //! for the other. Any fixed site can be the root of a dual ascent, and each root gives other reduced
 //! costs, so several are tried. The arcs that an ascent brings to zero also lead to good trees.
+//! When that stalls, the linear relaxation does the same more slowly, with a closer bound.
 
 use std::rc::Rc;
 
@@ -16,15 +17,22 @@ use super::detours::needless_links;
 use super::elimination::eliminate;
 use super::instance::{Edits, Group, Groups, Instance};
 use super::reduce::reduce;
+use super::relaxation::Relaxation;
 use super::tree::Tree;
 use crate::locate::effort::Effort;
-use crate::locate::graph::{Arc, Cost};
+use crate::locate::graph::{Arc, Cost, INFINITE};
 
 /// Dual ascents in one round of tests.
 const ASCENTS: usize = 3;
 
 /// A round that leaves more than this share of an instance is the last before branching.
 const STALLED: f64 = 0.93;
+
+/// The relaxation is left once the last third of its turns has closed less than this share of the gap.
+const TAILING_OFF: f64 = 0.15;
+
+/// A relaxation that closes less than this share of the ascents' gap is not tried in its subproblems.
+const WORTH_RELAXING: f64 = 0.25;
 
 pub(super) fn solve(network: &Instance, effort: &mut Effort) -> Outcome {
     let best = Tree::grown(network, network.centre(), |arc| Some(arc.cost), effort);
@@ -47,9 +55,16 @@ struct Search<'a, 'b> {
 struct Branch {
     parent: Rc<Instance>,
     decision: Option<Decision>,
-    bound: Cost,
+    outlook: Outlook,
     /// The unions that the parent refers to.
     groups: usize,
+}
+
+/// What a subproblem passes on to its own.
+#[derive(Clone, Copy)]
+struct Outlook {
+    bound: Cost,
+    worth_relaxing: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -70,7 +85,7 @@ impl Branch {
     }
 }
 
-/// What one round of dual ascents learns about an instance.
+/// What one round of bounds learns about an instance.
 struct Round {
     bound: Cost,
     edits: Edits,
@@ -82,13 +97,14 @@ impl Search<'_, '_> {
     /// Gives a bound on the trees that it has not ruled out when the effort is spent.
     fn explore(&mut self, instance: Instance, bound: Cost) -> Cost {
         let groups = self.groups.len();
-        let mut open = vec![Branch { parent: Rc::new(instance), decision: None, bound, groups }];
+        let outlook = Outlook { bound, worth_relaxing: true };
+        let mut open = vec![Branch { parent: Rc::new(instance), decision: None, outlook, groups }];
         while let Some(branch) = open.pop_if(|_| !self.effort.is_spent()) {
             self.effort.report("branch and bound");
             self.groups.truncate(branch.groups);
-            let mut bound = branch.bound;
-            let instance = (bound > self.best.profit).then(|| branch.instance()).flatten();
-            let Some((instance, pivot)) = instance.and_then(|it| self.tighten(it, &mut bound))
+            let mut outlook = branch.outlook;
+            let instance = (outlook.bound > self.best.profit).then(|| branch.instance()).flatten();
+            let Some((instance, pivot)) = instance.and_then(|it| self.tighten(it, &mut outlook))
             else {
                 continue;
             };
@@ -97,10 +113,10 @@ impl Search<'_, '_> {
                 Some(site) => vec![Some(Decision::Drop(site)), Some(Decision::Fix(site))],
                 None => vec![None],
             };
-            let branch = |decision| Branch { parent: parent.clone(), decision, bound, groups };
+            let branch = |decision| Branch { parent: parent.clone(), decision, outlook, groups };
             open.extend(decisions.into_iter().map(branch));
         }
-        open.iter().map(|branch| branch.bound).fold(self.best.profit, Cost::max)
+        open.iter().map(|branch| branch.outlook.bound).fold(self.best.profit, Cost::max)
     }
 
     /// Shrinks a subproblem and lowers its bound until that stalls. Gives what is left and a site to
@@ -108,21 +124,23 @@ impl Search<'_, '_> {
     fn tighten(
         &mut self,
         mut instance: Instance,
-        bound: &mut Cost,
+        outlook: &mut Outlook,
     ) -> Option<(Instance, Option<usize>)> {
         loop {
             instance = self.shrink(&instance)?;
-            let round = match instance.fixed_sites().next() {
+            let mut round = match instance.fixed_sites().next() {
                 Some(_) => self.rooted_round(&instance),
                 None => self.unrooted_round(&instance),
             };
-            *bound = round.bound.min(*bound);
-            if *bound <= self.best.profit {
-                return None;
+            let stalled = |edited: &Instance| {
+                edited.graph.size() as f64 > STALLED * instance.graph.size() as f64
+            };
+            let mut edited = self.conclude(&instance, &round, outlook)?;
+            if stalled(&edited) && outlook.worth_relaxing {
+                outlook.worth_relaxing = self.relax(&instance, &mut round);
+                edited = self.conclude(&instance, &round, outlook)?;
             }
-            let edited = instance.edited(&round.edits)?;
-            let stalled = edited.graph.size() as f64 > STALLED * instance.graph.size() as f64;
-            if stalled || self.effort.is_spent() {
+            if stalled(&edited) || self.effort.is_spent() {
                 let Edits { drop_site, .. } = &round.edits;
                 let renumber = |site| drop_site[..site].iter().filter(|&drop| !drop).count();
                 let pivot = round.pivot.filter(|&site| !drop_site[site]).map(renumber);
@@ -130,6 +148,17 @@ impl Search<'_, '_> {
             }
             instance = edited;
         }
+    }
+
+    /// What a round leaves of an instance, or `None` if that holds no better tree.
+    fn conclude(
+        &self,
+        instance: &Instance,
+        round: &Round,
+        outlook: &mut Outlook,
+    ) -> Option<Instance> {
+        outlook.bound = outlook.bound.min(round.bound);
+        (outlook.bound > self.best.profit).then(|| instance.edited(&round.edits))?
     }
 
     /// Applies the reductions that need no bound.
@@ -190,14 +219,49 @@ impl Search<'_, '_> {
         Round { bound, edits, pivot }
     }
 
+    /// Adds what the linear relaxation shows to a round. False if that was not worth its effort.
+    fn relax(&mut self, instance: &Instance, round: &mut Round) -> bool {
+        let root = instance.fixed_sites().max_by_key(|&site| instance.graph.arcs(site).len());
+        let Some(root) = root else { return true };
+        let mut relaxation = Relaxation::new(instance, root);
+        let (scale, ascents_bound) = (relaxation.scale, round.bound);
+        // The best bound after each turn, and what a better tree's profit must exceed.
+        let mut bounds = Vec::new();
+        let to_beat = |best: &Tree| (best.profit + 1) * scale - 1;
+        while !self.effort.is_spent() && !is_tailing_off(&bounds, to_beat(&self.best)) {
+            relaxation.improve(self.effort);
+            let start = instance.fixed_sites().choose(&mut self.random).unwrap_or(root);
+            let tree = relaxation.rounded(start, self.effort);
+            self.consider(instance, &tree);
+            let dual = relaxation.dual();
+            round.bound = round.bound.min(dual.bound.div_euclid(scale));
+            if round.bound <= self.best.profit {
+                return true;
+            }
+            if dual.bound < INFINITE {
+                self.effort.spend(3 * instance.graph.size());
+                eliminate(instance, root, &dual, to_beat(&self.best), &mut round.edits);
+            }
+            bounds.push(bounds.last().map_or(dual.bound, |&last| dual.bound.min(last)));
+        }
+        let doubts = instance.free_sites(&round.edits).map(|site| (relaxation.doubt(site), site));
+        round.pivot = doubts.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, site)| site);
+        let (closed, gap) = (ascents_bound - round.bound, ascents_bound - self.best.profit);
+        closed as f64 >= WORTH_RELAXING * gap as f64
+    }
+
     /// Builds a tree from the arcs that an ascent has brought to zero.
     fn follow(&mut self, instance: &Instance, root: usize, dual: &Dual) -> Tree {
         let length = |arc: Arc| (dual.reduced[arc.id] == 0).then_some(arc.cost);
         let tree = Tree::grown(instance, root, length, self.effort);
+        self.consider(instance, &tree);
+        tree
+    }
+
+    fn consider(&mut self, instance: &Instance, tree: &Tree) {
         if tree.profit > self.best.profit {
             self.offer(tree.groups(instance));
         }
-        tree
     }
 
     /// Keeps the best tree among these nodes of the network, if it beats the best so far.
@@ -209,6 +273,15 @@ impl Search<'_, '_> {
             self.best = tree;
         }
     }
+}
+
+/// `bounds` has one for each turn so far, and falls towards `goal`.
+fn is_tailing_off(bounds: &[Cost], goal: Cost) -> bool {
+    let mut latest_first = bounds.iter().rev();
+    let (last, earlier) = (latest_first.next(), latest_first.nth(1.max(bounds.len() / 3)));
+    last.zip(earlier).is_some_and(|(last, earlier)| {
+        ((earlier - last) as f64) < TAILING_OFF * (last - goal) as f64
+    })
 }
 
 /// The free site that matters most: the one with the most links in a good tree, and then the most
@@ -229,8 +302,5 @@ fn pivot(
         arcs.map(|arc| duals.iter().filter(|(_, dual)| dual.reduced[arc] == 0).count())
             .sum::<usize>()
     };
-    let is_free = |&site: &usize| {
-        !(instance.sites[site].fixed || edits.fix_site[site] || edits.drop_site[site])
-    };
-    (0..instance.sites.len()).filter(is_free).max_by_key(|&site| (degree[site], at_zero(site)))
+    instance.free_sites(edits).max_by_key(|&site| (degree[site], at_zero(site)))
 }

@@ -2,11 +2,14 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use super::ascent::Dual;
 use super::heuristic::{LongestPaths, merge};
 use super::instance::{Group, Groups};
+use super::relaxation::Relaxation;
 use super::*;
 use crate::ErrorKind;
-use crate::locate::small_networks::{build, grid, random, spanning_costs};
+use crate::locate::testing::{build, grid, random, spanning_costs};
+use crate::units::Amount;
 
 const METHODS: [Method; 3] = [Method::DualAscent, Method::Heuristic, Method::IntegerProgram];
 
@@ -54,14 +57,42 @@ fn dual_ascent_bounds_the_optimum_and_its_tests_keep_it() {
         assert!(unit.to_f64(bound) >= best, "seed {seed}");
         assert!(dual.reduced.iter().chain(&dual.unspent).all(|&left| left >= 0), "seed {seed}");
         if root.is_some() {
-            let optimum = search::solve(&instance, effort).tree.profit;
-            let mut edits = instance.no_edits();
-            elimination::eliminate(&instance, 0, &dual, optimum - 1, &mut edits);
-            let mut rest = instance.edited(&edits).unwrap();
-            (0..).zip(&mut rest.sites).for_each(|(node, site)| site.group = Group::Node(node));
-            assert_eq!(search::solve(&rest, effort).tree.profit, optimum, "seed {seed}");
+            let optimum = unit.count(Amount::new(best).unwrap());
+            assert_eq!(best_after_tests(&instance, &dual, optimum - 1), optimum, "seed {seed}");
         }
     }
+}
+
+#[test]
+fn the_relaxation_bounds_the_optimum_at_every_turn_and_nearly_always_reaches_it() {
+    let control = Control::default();
+    let effort = &mut Effort::new(&control, u64::MAX);
+    let mut reached = 0;
+    for (seed, network, _, best) in small_cases(1000).filter(|case| case.2.is_some()) {
+        let options = Options { root: Some("0".into()), ..Options::default() };
+        let (instance, unit) = read(&network, &options).unwrap();
+        let optimum = unit.count(Amount::new(best).unwrap());
+        let mut relaxation = Relaxation::new(&instance, 0);
+        let scale = relaxation.scale;
+        for _ in 0..8 {
+            relaxation.improve(effort);
+            let dual = relaxation.dual();
+            assert!(dual.bound >= optimum * scale, "seed {seed}");
+            assert_eq!(best_after_tests(&instance, &dual, optimum * scale - 1), optimum);
+        }
+        let found = relaxation.rounded(0, effort).profit;
+        reached += usize::from(relaxation.dual().bound / scale == found);
+    }
+    assert!(reached > 950, "{reached}");
+}
+
+/// The optimum of what the bound-based tests leave, with site 0 as the root.
+fn best_after_tests(instance: &Instance, dual: &Dual, to_beat: Cost) -> Cost {
+    let mut edits = instance.no_edits();
+    elimination::eliminate(instance, 0, dual, to_beat, &mut edits);
+    let mut rest = instance.edited(&edits).unwrap();
+    (0..).zip(&mut rest.sites).for_each(|(node, site)| site.group = Group::Node(node));
+    search::solve(&rest, &mut Effort::new(&Control::default(), u64::MAX)).tree.profit
 }
 
 /// Terminals that touch only other nodes, at near-equal costs, defeat reductions and need branching.

@@ -1,8 +1,9 @@
 //! Checks a profit tree against the network, without the solvers' code.
 
+use std::cmp::Ordering;
+
 use crate::locate::Solution;
-use crate::locate::rooted::tree_costs;
-use crate::locate::solution::ensure;
+use crate::locate::verify::{check_bound, ensure, tree_costs};
 use crate::units::Amount;
 use crate::{Network, NodeId, Result};
 
@@ -13,6 +14,5 @@ pub(super) fn verify(network: &Network, root: Option<NodeId>, solution: &Solutio
     let profits = solution.nodes.iter().filter_map(|&node| Amount::new(network.node(node).profit?));
     let value = profits.sum::<Amount>() - costs[0];
     ensure(solution.value == Some(value.to_f64()), "its value is not its profit less its cost")?;
-    ensure(solution.bound >= solution.value, "it beats its own bound")?;
-    ensure(!solution.optimal || solution.bound == solution.value, "its bound is no proof")
+    check_bound(solution, Ordering::Greater)
 }

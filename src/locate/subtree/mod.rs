@@ -41,6 +41,7 @@ use self::rooted::RootedTree;
 use self::spanning::TreeEdge;
 use super::Solution;
 use super::named::named_enum;
+use super::solution::Unproved;
 use crate::units::{Amount, LARGEST};
 use crate::{Control, Error, Network, Result};
 
@@ -122,5 +123,5 @@ pub(super) fn solve(network: &Network, options: &Options, control: &Control) -> 
     control.out_of_time()?;
     verify::verify(network.nodes().len(), &edges, budget, &solution)?;
     solution.notes.extend(note);
-    Ok(solution)
+    Ok(solution.explained(Unproved::TimeLimit))
 }

@@ -219,6 +219,7 @@ fn a_deadline_gives_an_unproved_facility_and_cancelling_gives_none() {
     let hasty = problem.solve(&tree, &control).unwrap();
     let best = run(&tree, &within(40.0)).unwrap();
     assert!(!hasty.optimal && hasty.bound <= best.value && best.value < hasty.value);
+    assert!(hasty.notes[0].contains("time limit"));
     control.cancel();
     assert_eq!(problem.solve(&tree, &control).unwrap_err().kind(), ErrorKind::Cancelled);
 }

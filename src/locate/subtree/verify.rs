@@ -2,7 +2,7 @@
 
 use super::spanning::{TreeEdge, arcs_by_tail};
 use crate::locate::Solution;
-use crate::locate::solution::ensure;
+use crate::locate::verify::ensure;
 use crate::units::Amount;
 use crate::{NodeId, Result};
 

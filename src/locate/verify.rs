@@ -1,14 +1,31 @@
-//! The part of verification that all solutions made of undirected rooted trees share.
+//! What the problems' verifiers share.
 //!
 //! It reads only the network and the solution, and nothing that a solver has built.
+
+use std::cmp::Ordering;
 
 use petgraph::unionfind::UnionFind;
 
 use super::Solution;
 use super::fields::{Sign, edge_costs};
-use super::solution::ensure;
 use crate::units::Amount;
-use crate::{Network, Result};
+use crate::{Error, Network, Result};
+
+/// Unless `holds`, the solver is at fault, in the way that `fault` says.
+pub(super) fn ensure(holds: bool, fault: &str) -> Result<()> {
+    if holds {
+        return Ok(());
+    }
+    Err(Error::internal(format!("a solution failed its check: {fault}")))
+}
+
+/// Checks that the bound lies on the `better` side of the value, and meets it if that is claimed.
+pub(super) fn check_bound(solution: &Solution, better: Ordering) -> Result<()> {
+    let side = solution.bound.partial_cmp(&solution.value);
+    let meets = side == Some(Ordering::Equal);
+    ensure(meets || side == Some(better), "it beats its own bound")?;
+    ensure(meets || !solution.optimal, "its bound is no proof")
+}
 
 /// Checks that the edges form one tree per root, on just the listed nodes. Gives each tree's cost.
 pub(super) fn tree_costs(network: &Network, solution: &Solution) -> Result<Vec<Amount>> {

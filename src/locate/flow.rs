@@ -1,14 +1,57 @@
 //! Flows that stop at the demand, and take time only for the part of the network that they search.
 //!
-//! Edges are undirected, so a node draws its demand by sending it out to the nearest sources.
+//! The search starts at the node in need, so that node sends its demand out to the nearest sources.
 
-use super::instance::Instance;
+use crate::lists::Lists;
 use crate::units::Amount;
 use crate::{Control, NodeId, Result};
 
+#[derive(Clone, Copy)]
+pub(super) struct Pipe {
+    pub ends: [NodeId; 2],
+    /// What each end can send to the other.
+    pub capacities: [Amount; 2],
+}
+
+/// One direction of a pipe.
+#[derive(Clone, Copy)]
+struct Arc {
+    head: NodeId,
+    /// `2 * pipe + i` for the arc that leaves `ends[i]`, so `id ^ 1` is the opposite arc.
+    id: u32,
+}
+
+/// A flow network.
+pub(super) struct Pipes {
+    all: Vec<Pipe>,
+    /// The arcs that leave each node.
+    arcs: Lists<Arc>,
+}
+
+impl Pipes {
+    /// Drops loops.
+    pub(super) fn new(nodes: usize, pipes: impl Iterator<Item = Pipe>) -> Self {
+        let all: Vec<_> = pipes.filter(|pipe| pipe.ends[0] != pipe.ends[1]).collect();
+        let arcs = (0..).step_by(2).zip(&all).flat_map(|(id, &Pipe { ends: [a, b], .. })| {
+            [(a.index(), Arc { head: b, id }), (b.index(), Arc { head: a, id: id + 1 })]
+        });
+        Self { arcs: Lists::grouped(nodes, arcs), all }
+    }
+
+    pub(super) fn all(&self) -> &[Pipe] {
+        &self.all
+    }
+
+    /// What the pipes at `node` can carry away from it.
+    pub(super) fn capacity_at(&self, node: NodeId) -> Amount {
+        let ids = self.arcs[node.index()].iter().map(|arc| arc.id as usize);
+        ids.map(|id| self.all[id / 2].capacities[id % 2]).sum()
+    }
+}
+
 /// Reusable space for one flow at a time.
 pub(super) struct Flow<'a> {
-    instance: &'a Instance,
+    pipes: &'a Pipes,
     control: &'a Control,
     /// The residual capacity of each arc.
     spare: Vec<Amount>,
@@ -31,32 +74,33 @@ struct Visit {
 }
 
 impl<'a> Flow<'a> {
-    pub(super) fn new(instance: &'a Instance, control: &'a Control) -> Self {
+    pub(super) fn new(pipes: &'a Pipes, control: &'a Control) -> Self {
         Self {
-            instance,
+            pipes,
             control,
-            spare: instance.pipes.iter().flat_map(|pipe| [pipe.capacity; 2]).collect(),
+            spare: pipes.all.iter().flat_map(|pipe| pipe.capacities).collect(),
             used: Vec::new(),
-            is_used: vec![false; instance.pipes.len()],
+            is_used: vec![false; pipes.all.len()],
             visits: Vec::new(),
-            is_visited: vec![false; instance.len()],
+            is_visited: vec![false; pipes.arcs.len()],
             sources: Vec::new(),
             shortfall: Amount::ZERO,
         }
     }
 
-    /// Whether `node` can draw its demand from the other nodes that are sources.
+    /// Whether `node` can draw `demand` from the other nodes that are sources.
     pub(super) fn draw(
         &mut self,
         node: NodeId,
+        demand: Amount,
         is_source: impl Fn(NodeId) -> bool,
     ) -> Result<bool> {
         for pipe in self.used.drain(..).map(|pipe| pipe as usize) {
-            self.spare[2 * pipe..][..2].fill(self.instance.pipes[pipe].capacity);
+            self.spare[2 * pipe..][..2].copy_from_slice(&self.pipes.all[pipe].capacities);
             self.is_used[pipe] = false;
         }
         self.sources.clear();
-        self.shortfall = self.instance.demand(node);
+        self.shortfall = demand;
         while self.shortfall > Amount::ZERO {
             if self.control.is_cancelled() {
                 self.control.check()?;
@@ -85,9 +129,11 @@ impl<'a> Flow<'a> {
     }
 
     /// Each pipe of the last draw, with what it sends from its first end to its second.
-    pub(super) fn sent(&self) -> impl Iterator<Item = (usize, Amount)> + Clone {
-        let pipes = self.used.iter().map(|&pipe| pipe as usize);
-        pipes.map(|pipe| (pipe, self.instance.pipes[pipe].capacity - self.spare[2 * pipe]))
+    pub(super) fn sent(&self) -> impl Iterator<Item = (Pipe, Amount)> + Clone {
+        self.used.iter().map(|&index| {
+            let pipe = self.pipes.all[index as usize];
+            (pipe, pipe.capacities[0] - self.spare[2 * index as usize])
+        })
     }
 
     /// Searches breadth first, and sends up to `wanted` to the sources that it meets.
@@ -108,7 +154,7 @@ impl<'a> Flow<'a> {
         let (mut sent, mut work, mut patience) = (Amount::ZERO, 0, usize::MAX);
         let mut from = 0;
         while let Some(&Visit { node: tail, .. }) = self.visits.get(from as usize) {
-            for arc in &self.instance.arcs[tail.index()] {
+            for arc in &self.pipes.arcs[tail.index()] {
                 work += 1;
                 if self.is_visited[arc.head.index()] || self.spare[arc.id as usize] == Amount::ZERO
                 {
