@@ -1,7 +1,7 @@
 //! The minimax-forest methods on made-up planar graphs.
 //!
-//! `table` repeats Table 1 of Yamada, Takahashi and Kataoka, and `proofs` counts the graphs of each
-//! size that the exact methods prove optimal.
+//! It repeats Table 1 of Yamada, Takahashi and Kataoka. With the argument `proofs` it counts instead
+//! the graphs of each size that the exact methods prove optimal, which takes a few minutes.
 
 mod support;
 
@@ -14,10 +14,10 @@ use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use support::{table, timed, wanted};
+use support::{arguments, table, timed};
 
 const GRAPHS: u64 = 10;
-const SEARCH_TIME: Duration = Duration::from_secs(2);
+const SEARCH_TIME: Duration = Duration::from_secs(1);
 const PROOF_TIME: Duration = Duration::from_secs(3);
 
 /// Roots, nodes, and the paper's errors in per cent for the myopic and the hyperopic strategy.
@@ -34,12 +34,7 @@ const TABLE_1: [(usize, usize, [f64; 2]); 9] = [
 ];
 
 fn main() {
-    if wanted("table") {
-        table_1();
-    }
-    if wanted("proofs") {
-        proofs();
-    }
+    if arguments().iter().any(|word| word == "proofs") { proofs() } else { table_1() }
 }
 
 fn table_1() {

@@ -1,6 +1,6 @@
 //! Time to proof, and the heuristic's gap, on STP files or on made-up graphs.
 //!
-//! With no arguments it makes graphs by the recipe of the DIMACS families C and D. With paths it
+//! With no arguments it makes graphs by the recipe of the DIMACS family D. With paths it
 //! reads those files. `scripts/compare_pcst_fast.py` reads its table.
 
 mod support;
@@ -30,12 +30,12 @@ fn main() {
         row(&name, &import::read_network(path).unwrap());
     }
     if paths.is_empty() {
-        for (nodes, degree, share, most) in
-            iproduct!([500, 1000], [2.5, 4.0, 10.0, 50.0], [100, 6, 4, 2], [10, 100])
-        {
-            let network =
-                random(nodes, (nodes as f64 * degree / 2.0) as usize, nodes / share, most);
-            row(&format!("{} profits up to {most}", nodes / share), &network);
+        let kinds = iproduct!([1250, 2000, 5000, 25_000], [10, 167, 250, 500], [10, 100]);
+        for (edges, terminals, most) in kinds {
+            row(
+                &format!("{terminals} profits up to {most}"),
+                &random(1000, edges, terminals, most),
+            );
         }
     }
 }
