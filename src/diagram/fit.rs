@@ -5,13 +5,11 @@ use crate::family::Limit;
 use crate::units::Length;
 use crate::{Control, Error, ErrorKind, Family, Result, Scenario};
 
-/// About a second's work. Counted in states, so that every machine makes the same choice.
-const QUICK: Limit = Limit(1 << 22);
-
 impl Diagram {
     /// Builds the diagram if that takes no more than about a second's work and fits the budget.
+    /// The work is counted and not timed, so every machine makes the same choice.
     pub fn build_quickly(scenario: &Scenario, control: &Control) -> Result<Option<Self>> {
-        match Self::build_within(scenario, QUICK, control) {
+        match Self::build_within(scenario, Limit::QUICK, control) {
             Err(error) if error.kind() == ErrorKind::MemoryLimit => Ok(None),
             built => built.map(Some),
         }

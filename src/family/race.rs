@@ -12,8 +12,7 @@ use crate::order::{Nets, Search};
 use crate::zdd::{Expansion, Spec, Zdd};
 use crate::{Control, Error, ErrorKind, Result};
 
-/// The budget of the first round, and the factor from one round to the next.
-const FIRST_BUDGET: u64 = 1 << 23;
+/// The factor from one round's budget to the next.
 const GROWTH: u64 = 4;
 /// What the search may spend for each state that it expects. A move costs about half a state.
 const MOVES_PER_STATE: f64 = 0.4;
@@ -25,12 +24,19 @@ const MOST_MOVES: f64 = (1 << 27) as f64;
 const HOPELESS: f64 = (1 << 16) as f64;
 const FEW_ITEMS: usize = 256;
 
-/// The most states that one piece may take.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Limit(pub(crate) u64);
+/// The states that one piece may take.
+#[derive(Clone, Copy)]
+pub(crate) struct Limit {
+    /// The budget of the first round.
+    pub(super) first: u64,
+    pub(super) most: u64,
+}
 
 impl Limit {
-    pub(crate) const NONE: Self = Self(u64::MAX);
+    /// About a second's work. It is the first round of any build, so that a diagram, and what a
+    /// seed draws from it, is the same however it was asked for.
+    pub(crate) const QUICK: Self = Self { first: 1 << 22, most: 1 << 22 };
+    pub(crate) const NONE: Self = Self { most: u64::MAX, ..Self::QUICK };
 }
 
 /// Items, at least one, that can be decided in any order and apart from all others.
@@ -75,10 +81,10 @@ struct Race<'a> {
 
 impl Race<'_> {
     fn build(&self, piece: &impl Piece) -> Result<Part> {
-        let (mut search, mut budget) = (Search::new(piece.nets()), FIRST_BUDGET.min(self.limit.0));
+        let (mut search, mut budget) = (Search::new(piece.nets()), self.limit.first);
         self.improve(&mut search, budget, 1.0)?;
-        let hopeless = search.estimate() > self.limit.0 as f64 * HOPELESS;
-        if hopeless && self.limit != Limit::NONE && piece.len() > FEW_ITEMS {
+        let hopeless = search.estimate() > self.limit.most as f64 * HOPELESS;
+        if hopeless && self.limit.most < u64::MAX && piece.len() > FEW_ITEMS {
             return Err(too_large());
         }
         loop {
@@ -108,10 +114,10 @@ impl Race<'_> {
         let (mut expansion, profile) =
             (Expansion::new(spec, self.control)?, search.profile().to_vec());
         while !self.advance(&mut expansion, spec, allowance(*budget, search))? {
-            if *budget == self.limit.0 {
+            if *budget == self.limit.most {
                 return Err(too_large());
             }
-            *budget = budget.saturating_mul(GROWTH).min(self.limit.0);
+            *budget = budget.saturating_mul(GROWTH).min(self.limit.most);
             let (behind, ahead) = profile.split_at(expansion.depth());
             let bias = expansion.states() as f64 / behind.iter().sum::<f64>().max(1.0);
             self.improve(search, *budget, bias)?;

@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use num_bigint::{BigInt, BigUint};
 use proptest::prelude::*;
 
+use super::Limit;
 use crate::testing::{Town, distance_rules, towns};
 use crate::{Control, Diagram, Family, Method, Plan, Rules, query};
 
@@ -121,4 +122,14 @@ fn a_node_may_choose_among_hundreds_of_shelters() {
     let town = Town { edges, ..town };
     let published = build(&town, &Rules { method: Method::Published, ..of(Family::Forests) });
     assert_eq!(build(&town, &Rules::default()).count(), published.count());
+}
+
+#[test]
+fn a_race_of_many_rounds_ends_in_the_same_family() {
+    let town = Town::grid(16, &[3, 100, 250], |edge| 1 + (edge * edge % 11) as u32);
+    let (scenario, control) = (town.scenario(&Rules::default()), Control::default());
+    let raced = super::build(&scenario, Limit { first: 16, ..Limit::NONE }, &control).unwrap();
+    assert!(raced.parts.iter().any(|part| part.states > 16 * 4 * 4 * 4));
+    let count: BigUint = raced.parts.iter().map(|part| part.zdd.count(&control).unwrap()).product();
+    assert_eq!(count, build(&town, &Rules::default()).count().0);
 }

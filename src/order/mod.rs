@@ -4,6 +4,8 @@ mod beam;
 mod graph;
 mod nets;
 mod search;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use graph::{Component, Graph, positions};
 pub(crate) use nets::{Growth, Net, Nets};
