@@ -14,7 +14,7 @@ pub(super) fn solve(model: &Model, control: &Control) -> Result<Outcome> {
         Optimal if solution.is_some() => Ok(Outcome::proof(solution)),
         // Every variable is bounded.
         Infeasible | UnboundedOrInfeasible => Ok(Outcome::proof(None)),
-        ReachedTimeLimit | ReachedSolutionLimit | ReachedIterationLimit => {
+        ReachedTimeLimit => {
             let searched = model.columns.iter().any(|column| column.binary);
             let bound = solved.double_info_value(c"mip_dual_bound").ok().filter(|_| searched);
             Ok(Outcome::stopped(solution, bound))
@@ -40,12 +40,6 @@ fn run(model: &Model, control: &Control) -> Result<SolvedModel, HighsStatus> {
     highs.set_option("mip_rel_gap", 0.0);
     if let Some(left) = control.time_left() {
         highs.set_option("time_limit", left.as_secs_f64());
-    }
-    if let Some(nodes) = model.node_limit {
-        highs.set_option("mip_max_nodes", i32::try_from(nodes).unwrap_or(i32::MAX));
-    }
-    if let Some(start) = &model.start {
-        highs.try_set_solution(Some(start), None, None, None)?;
     }
     highs.try_solve()
 }

@@ -16,12 +16,8 @@ const SLICE: Duration = Duration::from_millis(500);
 pub(super) fn solve(model: &Model, control: &Control) -> Result<Outcome> {
     let (problem, variables) = translate(model);
     let slice = || Some(control.time_left().map_or(SLICE, |left| left.min(SLICE)));
-    let nodes_left = |solved| model.node_limit.map(|limit| u64::from(limit).saturating_sub(solved));
-
     let mut options = SolveOptions::default();
-    (options.time_limit, options.node_limit) = (slice(), nodes_left(0));
-    options.warm_start =
-        model.start.clone().map(|start| variables.iter().copied().zip(start).collect());
+    options.time_limit = slice();
     let mut step = problem.solve_with(options);
     loop {
         let paused = match step {
@@ -34,7 +30,6 @@ pub(super) fn solve(model: &Model, control: &Control) -> Result<Outcome> {
         }
         let mut options = ResumeOptions::default();
         options.time_limit = slice();
-        options.node_limit = nodes_left(paused.stats().nodes_solved);
         step = paused.resume_with(options);
     }
 }

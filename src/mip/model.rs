@@ -41,8 +41,6 @@ pub(super) struct Row {
 pub(crate) struct Model {
     pub(super) columns: Vec<Column>,
     pub(super) rows: Vec<Row>,
-    pub(super) start: Option<Vec<f64>>,
-    pub(super) node_limit: Option<u32>,
 }
 
 /// A value for every variable.
@@ -93,17 +91,6 @@ impl Model {
             relation,
             side,
         });
-    }
-
-    /// Suggests a solution to start from, in which every variable left out is 0.
-    pub(crate) fn warm_start(&mut self, values: impl IntoIterator<Item = (Var, f64)>) {
-        let start = self.start.insert(vec![0.0; self.columns.len()]);
-        values.into_iter().for_each(|(var, value)| start[var.0] = value);
-    }
-
-    /// Ends each solve after this many search nodes: a limit that does not depend on the clock.
-    pub(crate) fn limit_nodes(&mut self, nodes: u32) {
-        self.node_limit = Some(nodes);
     }
 
     /// Searches until a proof or a limit. Passing the deadline is no error, but cancellation is.
