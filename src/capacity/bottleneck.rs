@@ -1,5 +1,7 @@
 //! Best plans by the worst walk or the fullest shelter: a bisection on a limit.
 
+use itertools::Itertools;
+
 use super::checked::Checked;
 use super::encoding::population_grain;
 use super::question::{Goal, Question, Walk};
@@ -10,6 +12,8 @@ use crate::{Control, NodeId, Result, Scenario};
 
 /// The level of a shelter that is exactly full.
 const FULL: i128 = 1 << 62;
+/// A bisection gives up after this many questions that were too hard for its rounds.
+const MISSES: usize = 4;
 
 /// What is limited. A plan's *level* is the least limit that it keeps to.
 pub(crate) enum Bottleneck {
@@ -70,6 +74,26 @@ impl Bottleneck {
         question
     }
 
+    /// No plan's level is lower: everyone goes to the nearest shelter, or all are equally full.
+    fn floor(&self, scenario: &Scenario) -> i128 {
+        match self {
+            Self::Walk(Walk::Detour) => 0,
+            Self::Walk(Walk::Distance) => scenario
+                .nearest()
+                .iter()
+                .flatten()
+                .map(|way| way.distance.0.into())
+                .max()
+                .unwrap_or(0),
+            Self::Occupancy { capacities, .. } => {
+                let people: People =
+                    scenario.network().node_ids().map(|node| scenario.population(node)).sum();
+                let places: Option<i128> = capacities.iter().copied().sum();
+                places.map_or(0, |places| filled(people.0.into(), places))
+            }
+        }
+    }
+
     /// A level above `level`, such that no plan's lies between the two.
     pub(super) fn next(&self, solver: &Solver, level: i128) -> i128 {
         let next = match self {
@@ -118,7 +142,7 @@ impl Solver<'_> {
         let level = |plan: &Checked| bottleneck.level(self.scenario, plan);
         let first = self.ask(&Question::new(self.scenario, Goal::Any, top), [], rounds, control)?;
         let all_known = first.floor.is_none() && first.plans.len() < top;
-        let mut ranking = Ranking::new(top, (!all_known).then_some(0));
+        let mut ranking = Ranking::new(top, (!all_known).then(|| bottleneck.floor(self.scenario)));
         ranking.add(first.plans, level);
         if ranking.plans.len() < top {
             return Ok(ranking);
@@ -147,25 +171,39 @@ impl Solver<'_> {
         rounds: u32,
         control: &Control,
     ) -> Result<()> {
-        let (mut low, mut misses, mut try_proof) = (ranking.floor.unwrap_or(0), 0, false);
-        while low < ranking.plans[rank].0 && misses < 3 && !control.out_of_time()? {
-            // The best plan is often found long before the floor gets there, so a rise of the
-            // floor is followed by a try at proving that plan best.
-            let high = ranking.plans[rank].0 - 1;
-            let level = if try_proof { high } else { low.midpoint(high) };
+        let (mut missed, mut try_proof) = (Vec::new(), false);
+        while let Some(floor) = ranking.floor
+            && missed.len() < MISSES
+            && !control.out_of_time()?
+        {
+            // Questions are hardest near the optimum, so look below and above all that missed.
+            let best = ranking.plans[rank].0;
+            let hard = missed.iter().copied().filter(|level| (floor..best).contains(level));
+            let hard = hard.minmax().into_option();
+            let open = match hard {
+                // The best plan is often found long before the floor gets there.
+                None if try_proof => floor.max(best - 1)..best,
+                None => floor..best,
+                Some((low, high)) => {
+                    let sides = [floor..low, bottleneck.next(self, high)..best];
+                    sides.into_iter().max_by_key(|side| side.end - side.start).unwrap_or_default()
+                }
+            };
+            if open.is_empty() {
+                break;
+            }
+            let level = open.start.midpoint(open.end - 1);
             let question =
                 bottleneck.limit(Question::new(self.scenario, Goal::Any, rank + 1), level);
             let answer = self.ask(&question, ranking.known(), rounds, control)?;
             let enough = answer.plans.len() > rank;
             ranking.add(answer.plans, |plan| bottleneck.level(self.scenario, plan));
-            if !enough {
-                low = bottleneck.next(self, level);
-                match answer.floor {
-                    None => ranking.floor = Some(low),
-                    Some(_) => misses += 1,
-                }
-            }
             try_proof = !enough && answer.floor.is_none();
+            if try_proof {
+                ranking.floor = Some(bottleneck.next(self, level));
+            } else if !enough {
+                missed.push(level);
+            }
         }
         Ok(())
     }

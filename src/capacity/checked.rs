@@ -66,6 +66,10 @@ impl Checked {
             (over > 0).then(|| (shelter, (over + MICROS - 1) / MICROS))
         })
     }
+
+    pub(super) fn places_lacking(&self, limits: &[Option<People>]) -> i64 {
+        self.overflow(limits).map(|(_, places)| places).sum()
+    }
 }
 
 pub(super) fn broken() -> Error {

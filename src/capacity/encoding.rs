@@ -73,9 +73,7 @@ impl<'a> Encoding<'a> {
     /// A plan's cost in the problem.
     pub fn cost(&self, plan: &Checked) -> f64 {
         match self.question.goal {
-            Goal::ExtraPlaces(_) => {
-                plan.overflow(&self.question.limits).map(|over| over.1 as f64).sum()
-            }
+            Goal::ExtraPlaces(_) => plan.places_lacking(&self.question.limits) as f64,
             goal => ((plan.cost(self.scenario, goal) - self.offset) / self.grain) as f64,
         }
     }

@@ -7,16 +7,18 @@ use itertools::Itertools;
 
 use super::bottleneck::Bottleneck;
 use super::checked::Checked;
+use super::effort::{share_of_time, unless_limited};
 use super::question::{Goal, Question, Walk, capacities};
-use super::ranking::share_of_time;
 use super::solver::Solver;
 use crate::scenario::counted;
 use crate::units::People;
-use crate::{Control, Error, ErrorKind, NodeId, Result, Rules, Scenario};
+use crate::{Control, Error, NodeId, Result, Rules, Scenario};
 
 /// The answer is known by now, so advice gets little time.
 const TIME: Duration = Duration::from_secs(10);
 const ROUNDS: u32 = 2;
+/// The fewer places a question offers, the more choices fail at once, so short searches come first.
+const PLACES_ROUNDS: [u32; 6] = [1, 1, 1, 2, 3, 4];
 /// How many shelters a line names before it counts the rest.
 const NAMED: usize = 8;
 /// The most characters of a name that are printed.
@@ -106,26 +108,51 @@ impl Solver<'_> {
             return Ok(lines.join("\n"));
         }
         for walk in [Walk::Detour, Walk::Distance] {
-            lines.extend(unless_limited(longer_walk(self.scenario, walk, control))?);
+            lines.extend(unless_limited(longer_walk(self.scenario, walk, control))?.flatten());
         }
         if pinned {
-            lines.extend(unless_limited(without_pins(self.scenario, control))?);
+            lines.extend(unless_limited(without_pins(self.scenario, control))?.flatten());
         }
         Ok(lines.join("\n"))
     }
 
     fn extra_places(&self, nearest: &Checked, control: &Control) -> Result<String> {
-        let limits = capacities(self.scenario);
-        let places = |plan: &Checked| plan.overflow(&limits).map(|(_, places)| places).sum::<i64>();
-        let question = Question::new(self.scenario, Goal::ExtraPlaces(places(nearest)), 1);
-        let answer = self.ask(&question, [nearest], ROUNDS, control)?;
-        let best = answer.plans.first().unwrap_or(nearest);
-        let extra = counted(places(best) as usize, "extra place");
-        let at = self.list(best, |name, _, places| format!("{places} at {name}"));
-        Ok(match answer.floor {
-            None => format!("{extra} would do, and no fewer: {at}."),
-            Some(floor) => format!("{extra} would do: {at}. It takes at least {}.", floor.max(1)),
+        let (best, floor) = self.fewest_places(nearest.clone(), control)?;
+        let places = best.places_lacking(&capacities(self.scenario));
+        let extra = counted(places as usize, "extra place");
+        let at = self.list(&best, |name, _, places| format!("{places} at {name}"));
+        Ok(if floor >= places {
+            format!("{extra} would do, and no fewer: {at}.")
+        } else {
+            format!("{extra} would do: {at}. It takes at least {floor}.")
         })
+    }
+
+    /// The plan that lacks the fewest places, and a floor under that number.
+    ///
+    /// A shortage is mostly local. So each round asks about all shelters, for a plan, and then
+    /// about only those that have been seen to overflow, whose bound is found far sooner.
+    fn fewest_places(&self, mut best: Checked, control: &Control) -> Result<(Checked, i64)> {
+        let all = capacities(self.scenario);
+        let (mut short, mut floor) = (vec![None; all.len()], 1);
+        for (rounds, whole) in PLACES_ROUNDS.into_iter().cartesian_product([true, false]) {
+            let places = best.places_lacking(&all);
+            if floor >= places || control.out_of_time()? {
+                break;
+            }
+            let limits = if whole { all.clone() } else { short.clone() };
+            let question =
+                Question { limits, ..Question::new(self.scenario, Goal::ExtraPlaces(places), 1) };
+            let mut answer = self.ask(&question, [&best], rounds, control)?;
+            let Some(plan) = answer.plans.pop() else { break };
+            let found = plan.places_lacking(&question.limits);
+            floor = floor.max(answer.floor.map_or(found, |floor| found.min(floor as i64)));
+            plan.overflow(&all).for_each(|(shelter, _)| short[shelter] = all[shelter]);
+            if plan.places_lacking(&all) < places {
+                best = plan;
+            }
+        }
+        Ok((best, floor))
     }
 
     /// Describes each shelter that `plan` overfills, the worst first.
@@ -145,16 +172,6 @@ impl Solver<'_> {
         named
             .chain((rest > 0).then(|| format!("and so on at {}", counted(rest, "more shelter"))))
             .join(", ")
-    }
-}
-
-/// Advice that runs into a limit is left out.
-fn unless_limited(advice: Result<Option<String>>) -> Result<Option<String>> {
-    match advice {
-        Err(error) if matches!(error.kind(), ErrorKind::TimeLimit | ErrorKind::MemoryLimit) => {
-            Ok(None)
-        }
-        advice => advice,
     }
 }
 

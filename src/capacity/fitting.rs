@@ -13,7 +13,8 @@ pub(crate) fn fitting(
     control: &Control,
 ) -> Result<Option<Zdd>> {
     let most_states = most_words / (1 + loads.shelters() as u64);
-    if chain.size() as u64 > most_states {
+    // Each node is met with many amounts of room, and its ranges alone take two states' words.
+    if 8 * chain.size() as u64 > most_states {
         return Ok(None);
     }
     let spec = Fitting { chain, loads, ranges: Ranges::new(chain, loads, control)? };

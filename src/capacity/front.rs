@@ -2,8 +2,8 @@
 
 use super::bottleneck::Bottleneck;
 use super::checked::Checked;
+use super::effort::share_of_time;
 use super::question::{Goal, Question};
-use super::ranking::share_of_time;
 use super::solver::Solver;
 use crate::units::PersonDistance;
 use crate::{Control, Result};

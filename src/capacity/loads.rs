@@ -41,7 +41,7 @@ impl Loads {
         let (mut room, mut effects) = (Vec::new(), Vec::new());
         for (shelter, limit) in limits.iter().enumerate() {
             let Some(left) = limit.map(|limit| limit.0 - base[shelter]) else { continue };
-            control.out_of_time()?;
+            control.check()?;
             let mut freed = vec![0; changes.by_variable.len()];
             by_shelter[shelter].iter().for_each(|&(variable, people)| freed[variable] -= people);
             if left + chain.least(&freed)[chain.root] < 0 {
@@ -103,7 +103,7 @@ impl Ranges {
         let _room = control.memory().reserve(cells * size_of::<(i64, i64)>())?;
         let mut ranges = vec![(0, 0); cells];
         for shelter in 0..shelters {
-            control.out_of_time()?;
+            control.check()?;
             let [added, freed] = [1, -1]
                 .map(|sign| chain.least(&loads.added_to(shelter).map(|p| sign * p).collect_vec()));
             for (at, (added, freed)) in added.into_iter().zip(freed).enumerate() {

@@ -34,11 +34,12 @@ mod tilt;
 
 pub(crate) use bottleneck::Bottleneck;
 pub(crate) use chain::Chain;
+pub(crate) use effort::{share_of_time, unless_limited};
 pub(crate) use explain::no_plan;
 pub(crate) use fitting::fitting;
 pub(crate) use loads::Loads;
 pub(crate) use particles::estimate;
 pub(crate) use question::{Sum, Walk, capacities};
-pub(crate) use ranking::{Ranking, share_of_time};
+pub(crate) use ranking::Ranking;
 pub(crate) use solver::Solver;
 pub(crate) use tilt::{Odds, Tilt};

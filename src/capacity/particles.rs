@@ -5,15 +5,18 @@
 //! draws goes down the diagram together. At each stage they are resampled by their prospects of
 //! acceptance, so the factors are met one at a time. However poor the guess at those prospects, a
 //! swarm's estimate is unbiased (Del Moral, Feynman-Kac Formulae, 2004), and the spread among
-//! independent swarms gives the interval.
+//! independent swarms gives the interval. Where they disagree widely, a far wider one stands in
+//! that holds for any spread.
 
 use std::f64::consts::PI;
 
+use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::chain::{EMPTY, UNIT};
+use super::loads::Loads;
 use super::tilt::Tilt;
 use crate::{Control, ErrorKind, Result};
 
@@ -23,17 +26,32 @@ const STAGES_PER_SHELTER: usize = 2;
 const MOST_STEPS: usize = 1 << 29;
 /// The 97.5% point of Student's t with `SWARMS - 1` degrees of freedom.
 const STUDENT: f64 = 2.069;
-/// With a larger relative error, one or two swarms carry the mean, and no interval can be trusted.
-const WORST_ERROR: f64 = 0.5;
+/// With a larger relative error, a few swarms carry the mean, and their spread says too little.
+const WORST_ERROR: f64 = 0.3;
 
-/// The natural logarithm of a count, give or take `margin` at 95%.
+/// The natural logarithms of an estimate, and of the ends of its 95% interval.
 pub(crate) struct LogEstimate {
     pub center: f64,
-    pub margin: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl LogEstimate {
+    /// From the tilt's total weight, the rate of acceptance, and the rate's relative error.
+    fn new(log_weight: f64, log_rate: f64, error: f64) -> Self {
+        let center = log_weight + log_rate;
+        let (low, high) = if error < WORST_ERROR {
+            (center - STUDENT * error, center + STUDENT * error)
+        } else {
+            // By Markov's inequality, an unbiased estimate is 20 times too large at most once in 20.
+            (center - 20f64.ln(), log_weight.max(center))
+        };
+        Self { center, low, high }
+    }
 }
 
 /// Swarms grow until the relative error is below `precision`, or steps or time run out.
-/// `None` if too few draws came to fit.
+/// `None` if no draw came to fit.
 pub(crate) fn estimate(
     tilt: &Tilt,
     precision: f64,
@@ -42,8 +60,10 @@ pub(crate) fn estimate(
 ) -> Result<Option<LogEstimate>> {
     let shelters = tilt.loads.shelters();
     let _room = control.memory().reserve(tilt.chain.size() * shelters * size_of::<Moments>())?;
-    let swarm = Swarm { tilt, moments: moments(tilt, control)?, control };
-    let steps = SWARMS * (tilt.draw_steps() + 4 * STAGES_PER_SHELTER * shelters * shelters);
+    let swarm =
+        Swarm { tilt, stages: stages(&tilt.loads), moments: moments(tilt, control)?, control };
+    let judged: usize = swarm.stages.iter().map(|stage| stage.shelters.len()).sum();
+    let steps = SWARMS * (tilt.draw_steps() + 4 * judged);
     let (mut size, mut best) = (FIRST_SIZE, None);
     loop {
         let rates = (0..SWARMS).into_par_iter().map(|index| {
@@ -55,9 +75,8 @@ pub(crate) fn estimate(
             Err(late) if late.kind() == ErrorKind::TimeLimit && best.is_some() => return Ok(best),
             rates => mean_and_error(&rates?),
         };
-        best = (error < WORST_ERROR)
-            .then(|| LogEstimate { center: tilt.log_weight() + log_mean, margin: STUDENT * error });
-        size *= 4;
+        best = log_mean.is_finite().then(|| LogEstimate::new(tilt.log_weight(), log_mean, error));
+        size *= if error < 1.3 * precision { 2 } else { 4 };
         if error < precision || size * steps > MOST_STEPS || size > 1 << 16 {
             return Ok(best);
         }
@@ -111,8 +130,26 @@ fn moments(tilt: &Tilt, control: &Control) -> Result<Vec<Moments>> {
     Ok(all)
 }
 
+/// A run of variables, after which a swarm is resampled.
+struct Stage {
+    end: usize,
+    /// Those whose prospects are judged anew: the ones whose load it changes, and at last all.
+    shelters: Vec<usize>,
+}
+
+fn stages(loads: &Loads) -> Vec<Stage> {
+    let (variables, count) = (loads.effects.len(), STAGES_PER_SHELTER * loads.shelters());
+    let ends = (0..count).map(|stage| variables * stage / count).dedup().tuple_windows();
+    let early = ends.map(|(start, end)| {
+        let effects = (start..end).flat_map(|variable| &loads.effects[variable]);
+        Stage { end, shelters: effects.map(|effect| effect.0).unique().collect() }
+    });
+    early.chain([Stage { end: variables, shelters: (0..loads.shelters()).collect() }]).collect()
+}
+
 struct Swarm<'a> {
     tilt: &'a Tilt,
+    stages: Vec<Stage>,
     moments: Vec<Moments>,
     control: &'a Control,
 }
@@ -121,22 +158,21 @@ struct Swarm<'a> {
 struct Particle {
     node: usize,
     room: Vec<i64>,
-    /// The logarithm of its prospects at the last stage.
-    prospects: f64,
+    /// By shelter, the logarithm of its prospects when they were last judged.
+    prospects: Vec<f64>,
 }
 
 impl Swarm<'_> {
     /// The logarithm of one swarm's estimate of the rate of acceptance.
     fn log_rate(&self, size: usize, random: &mut impl Rng) -> Result<f64> {
         let Tilt { chain, loads, .. } = self.tilt;
-        let start = Particle { node: chain.root, room: loads.room.clone(), prospects: 0.0 };
+        let prospects = vec![0.0; loads.shelters()];
+        let start = Particle { node: chain.root, room: loads.room.clone(), prospects };
         let (mut particles, mut log_rate) = (vec![start; size], 0.0);
-        let stages = STAGES_PER_SHELTER * loads.shelters();
-        for stage in 1..=stages {
+        for stage in &self.stages {
             self.control.check()?;
-            let end = loads.effects.len() * stage / stages;
             let gains: Vec<_> =
-                particles.iter_mut().map(|p| self.advance(p, end, random)).collect();
+                particles.iter_mut().map(|p| self.advance(p, stage, random)).collect();
             let (log_mean, shares) = normalized(&gains);
             if log_mean.is_nan() {
                 return Ok(f64::NEG_INFINITY);
@@ -147,10 +183,10 @@ impl Swarm<'_> {
         Ok(log_rate)
     }
 
-    /// Draws the variables before `end`, and gives the logarithm of the change in prospects.
-    fn advance(&self, particle: &mut Particle, end: usize, random: &mut impl Rng) -> f64 {
+    /// Draws a stage's variables, and gives the logarithm of the change in prospects.
+    fn advance(&self, particle: &mut Particle, stage: &Stage, random: &mut impl Rng) -> f64 {
         let Tilt { chain, loads, odds, prices } = self.tilt;
-        while chain.links[particle.node].variable() < end {
+        while chain.links[particle.node].variable() < stage.end {
             let link = chain.links[particle.node];
             let take =
                 link.next(false) == EMPTY || random.random::<f64>() < odds.takes[particle.node];
@@ -160,17 +196,17 @@ impl Swarm<'_> {
             particle.node = link.next(take);
         }
         let ahead = &self.moments[particle.node * prices.len()..];
-        let each = particle.room.iter().zip(prices).zip(ahead).map(|((&room, &price), ahead)| {
-            match particle.node {
-                UNIT if room < 0 => f64::NEG_INFINITY,
-                UNIT => -price * room as f64,
-                _ => {
-                    log_prospects(room as f64 - f64::from(ahead.mean), ahead.variance.into(), price)
-                }
-            }
-        });
-        let prospects = each.sum();
-        prospects - std::mem::replace(&mut particle.prospects, prospects)
+        let gain = |&shelter: &usize| {
+            let (room, price) = (particle.room[shelter] as f64, prices[shelter]);
+            let Moments { mean, variance } = ahead[shelter];
+            let prospects = match particle.node {
+                UNIT if room < 0.0 => f64::NEG_INFINITY,
+                UNIT => -price * room,
+                _ => log_prospects(room - f64::from(mean), variance.into(), price),
+            };
+            prospects - std::mem::replace(&mut particle.prospects[shelter], prospects)
+        };
+        stage.shelters.iter().map(gain).sum()
     }
 }
 

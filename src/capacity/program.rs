@@ -3,20 +3,33 @@
 //! A linear program is exact where routes tie and populations are fractions, both of which loosen
 //! the districts' bound.
 
-use super::districts::{Picks, Problem, UNLIMITED};
+use super::districts::{self, Picks, Problem, UNLIMITED};
+use super::effort::Effort;
 use super::shortlist::{DONE, Shortlist};
 use crate::mip::{Model, Relation, Var};
-use crate::{Control, Result};
+use crate::{Control, ErrorKind, Result};
 
 /// Rows and costs are scaled down until no coefficient is larger.
 const LARGEST: f64 = 1e5;
 
-/// Adds the cheapest solutions to `found`, and returns a floor under those it missed.
+/// Adds the cheapest solutions to `found`, and returns a floor under those it missed. The
+/// solver gets only the choices that the districts' bound cannot rule out.
 pub(super) fn search(
     problem: &Problem,
     found: &mut Shortlist<Picks>,
-    control: &Control,
+    effort: &mut Effort,
 ) -> Result<f64> {
+    let unhurried = &mut Effort::new(effort.control, usize::MAX);
+    let Some(domain) = districts::prune(problem, found, unhurried)? else { return Ok(DONE) };
+    let (rest, control) = (domain.remainder(), effort.as_deadline());
+    match domain.search_part(&rest, found, |found| solve(&rest.problem, found, &control)) {
+        // A solver's numerical failure proves nothing, and the other searches go on.
+        Err(error) if error.kind() == ErrorKind::Internal => Ok(0.0),
+        floor => floor,
+    }
+}
+
+fn solve(problem: &Problem, found: &mut Shortlist<Picks>, control: &Control) -> Result<f64> {
     let costs = problem.choices.items().iter().map(|choice| choice.cost);
     let unit = (costs.clone().fold(0.0, f64::max) / LARGEST).max(1.0);
     let mut model = Model::default();

@@ -1,10 +1,11 @@
 //! The best plans so far by some criterion, and how much of their order is proved.
 
 use super::checked::Checked;
+use super::effort::share_of_time;
 use crate::Control;
 
 /// The rounds of search that go into breaking ties, which no proof of a value depends on.
-pub(super) const TIE_ROUNDS: u32 = 2;
+pub(super) const TIE_ROUNDS: u32 = 3;
 
 pub(crate) struct Ranking {
     top: usize,
@@ -36,9 +37,4 @@ impl Ranking {
 
 pub(super) fn leaving_time_for_ties(control: &Control) -> Control {
     share_of_time(control, 0.85)
-}
-
-/// The same job, with this share of the time that it has left.
-pub(crate) fn share_of_time(control: &Control, share: f64) -> Control {
-    control.time_left().map_or(control.clone(), |left| control.with_time_limit(left.mul_f64(share)))
 }

@@ -20,7 +20,7 @@ use crate::{Control, Result};
 /// With more shelters that can fill, hardly any states merge.
 pub(super) const MOST_SHELTERS: usize = 8;
 const FIRST_WIDTH: usize = 16;
-const STEPS_PER_STATE: usize = 6;
+const STEPS_PER_STATE: usize = 8;
 const NOTHING: u32 = u32::MAX;
 
 /// Members of a chain, and what each variable costs.
@@ -33,6 +33,12 @@ pub(super) struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
+    /// No member costs more.
+    pub fn worst_cost(&self) -> f64 {
+        let gains: Vec<_> = self.costs.iter().map(|cost| -cost).collect();
+        -self.chain.least(&gains)[self.chain.root]
+    }
+
     /// Adds the cheapest members that fit to `found`, and returns a floor under those it missed.
     pub fn search(&self, found: &mut Shortlist<Vec<Var>>, effort: &mut Effort) -> Result<f64> {
         let prices = prices(self.chain, self.loads, self.costs, found.ceiling(), effort)?;

@@ -5,6 +5,8 @@
 //! and the rate of acceptance times the total weight is their number. The best λ is the one with
 //! the least total weight, at which mean loads just fit.
 
+use std::sync::Arc;
+
 use rand::{Rng, RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -63,16 +65,16 @@ impl Odds {
 }
 
 pub(crate) struct Tilt {
-    pub(super) chain: Chain,
-    pub(super) loads: Loads,
+    pub(super) chain: Arc<Chain>,
+    pub(super) loads: Arc<Loads>,
     /// λ, by shelter.
     pub(super) prices: Vec<f64>,
     pub(super) odds: Odds,
 }
 
 impl Tilt {
-    /// Tunes λ by Newton's method. The result does not depend on the user's seed.
-    pub fn new(chain: Chain, loads: Loads, control: &Control) -> Result<Self> {
+    /// Tunes λ by Newton's method, until it settles or time is up. The user's seed plays no part.
+    pub fn new(chain: Arc<Chain>, loads: Arc<Loads>, control: &Control) -> Result<Self> {
         let _room = control.memory().reserve(4 * chain.size() * size_of::<f64>())?;
         let prices = vec![0.0; loads.shelters()];
         let odds = Odds::new(&chain, &loads.priced(&prices));
@@ -97,10 +99,6 @@ impl Tilt {
     /// Whether a total weight well below 1 proves that nothing fits.
     pub fn is_hopeless(&self) -> bool {
         self.log_weight() < -1.0
-    }
-
-    pub fn into_parts(self) -> (Chain, Loads) {
-        (self.chain, self.loads)
     }
 
     /// The most steps that one draw takes.
@@ -163,7 +161,9 @@ impl Tilt {
     fn approach(&mut self, target: &[f64], control: &Control) -> Result<()> {
         let mut prices = target.to_vec();
         for _ in 0..20 {
-            control.check()?;
+            if control.out_of_time()? {
+                break;
+            }
             let odds = Odds::new(&self.chain, &self.loads.priced(&prices));
             if odds.log_total + worth(&self.loads.room, &prices) <= self.log_weight() {
                 (self.odds, self.prices) = (odds, prices);

@@ -1,11 +1,12 @@
 //! The members that keep to a scenario's query-time rules.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use crate::capacity::{self, Chain, Loads};
+use crate::capacity::{self, Chain, Loads, unless_limited};
 use crate::diagram::Legend;
-use crate::zdd::Zdd;
-use crate::{Control, Diagram, ErrorKind, Natural, Result, Scenario};
+use crate::zdd::{Ref, Zdd};
+use crate::{Control, Diagram, Natural, Result, Scenario};
 
 /// Words of states that building the diagram of the members that fit may take: a fraction of a
 /// second's worth, a few seconds' worth, and whatever memory allows.
@@ -19,7 +20,7 @@ pub(super) struct Candidates<'a> {
     /// Those of them that fit, once [`narrow`](Self::narrow) has succeeded.
     fitting: Option<Zdd>,
     /// The capacities that some of [`parts`](Self::parts) break, if any.
-    pub overflow: Option<(Chain, Loads)>,
+    pub overflow: Option<(Arc<Chain>, Arc<Loads>)>,
 }
 
 impl<'a> Candidates<'a> {
@@ -39,7 +40,7 @@ impl<'a> Candidates<'a> {
                     &capacity::capacities(scenario),
                     control,
                 )?;
-                candidates.overflow = (loads.shelters() > 0).then_some((chain, loads));
+                candidates.overflow = (loads.shelters() > 0).then(|| (chain.into(), loads.into()));
             }
         }
         Ok(candidates)
@@ -49,10 +50,9 @@ impl<'a> Candidates<'a> {
     pub fn narrow(&mut self, words: u64, control: &Control) -> Result<()> {
         let Some((chain, loads)) = &self.overflow else { return Ok(()) };
         control.report("fitting capacities", 0, 0);
-        self.fitting = match capacity::fitting(chain, loads, words, control) {
-            Err(error) if error.kind() != ErrorKind::Cancelled && words != UNBOUNDED => None,
-            fitting => fitting?,
-        };
+        let fitting = capacity::fitting(chain, loads, words, control);
+        self.fitting =
+            if words == UNBOUNDED { fitting? } else { unless_limited(fitting)?.flatten() };
         self.overflow.take_if(|_| self.fitting.is_some());
         Ok(())
     }
@@ -68,7 +68,7 @@ impl<'a> Candidates<'a> {
     }
 
     fn is_empty(&self) -> bool {
-        self.parts().iter().any(|part| part.root() == crate::zdd::Ref::EMPTY)
+        self.parts().iter().any(|part| part.root() == Ref::EMPTY)
     }
 
     /// Fails with the reason if [`parts`](Self::parts) has no member.

@@ -8,7 +8,7 @@ use crate::capacity::{self, Solver, Tilt, share_of_time};
 use crate::{Control, Diagram, Error, ErrorKind, Natural, Result, Scenario};
 
 /// The relative standard error that an estimate aims for.
-const PRECISION: f64 = 0.01;
+const PRECISION: f64 = 0.015;
 
 /// Whether a count under capacities may be an estimate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,7 +39,7 @@ pub struct CountOptions {
 pub enum Count {
     /// Exactly this many.
     Exact(Natural),
-    /// About this many. For 95% of seeds, the true count lies from `low` to `high`.
+    /// About this many. For 95% of seeds or more, the true count lies from `low` to `high`.
     Estimate {
         /// The estimate.
         count: Magnitude,
@@ -87,26 +87,23 @@ pub fn count(
         CountMode::Exact => candidates.narrow(UNBOUNDED, control).map_err(suggest_estimate)?,
         CountMode::Estimate => {}
     }
-    let Some((chain, loads)) = candidates.overflow.take() else {
+    let Some((chain, loads)) = candidates.overflow.clone() else {
         return candidates.count(control).map(Count::Exact);
     };
+    let solver = Solver::new(scenario, Some(&candidates.diagram), control)?;
+    if solver.has_plan(&share_of_time(control, 0.2))? == Some(false) {
+        return Ok(Count::Exact(0.into()));
+    }
     control.report("estimating", 0, 0);
-    let tilt = Tilt::new(chain, loads, control)?;
-    if tilt.is_hopeless() {
-        return Ok(Count::Exact(0.into()));
-    }
-    if let Some(estimate) = capacity::estimate(&tilt, PRECISION, options.seed, control)? {
-        let at =
-            |side: f64, round| Magnitude::from_log(estimate.center + side * estimate.margin, round);
-        let (count, low, high) = (at(0.0, f64::round), at(-1.0, f64::floor), at(1.0, f64::ceil));
-        return Ok(Count::Estimate { count, low, high });
-    }
-    if Solver::new(scenario, Some(&candidates.diagram), control)?.has_plan(control)? == Some(false)
-    {
-        return Ok(Count::Exact(0.into()));
+    let tilt = Tilt::new(chain, loads, &share_of_time(control, 0.6))?;
+    if let Some(logs) = capacity::estimate(&tilt, PRECISION, options.seed, control)? {
+        return Ok(Count::Estimate {
+            count: Magnitude::from_log(logs.center, f64::round),
+            low: Magnitude::from_log(logs.low, f64::floor),
+            high: Magnitude::from_log(logs.high, f64::ceil),
+        });
     }
     // Where few members fit, few states do.
-    candidates.overflow = Some(tilt.into_parts());
     candidates.narrow(PATIENT, control)?;
     if candidates.overflow.is_some() {
         let message = "too small a share of the plans fits for an estimate, and there are too many \

@@ -58,19 +58,17 @@ enum Source {
 
 impl Source {
     fn new(scenario: &Scenario, candidates: &mut Candidates, control: &Control) -> Result<Self> {
-        if let Some((chain, loads)) = candidates.overflow.take() {
-            let tilt = Tilt::new(chain, loads, control)?;
-            let mut pilot = ChaCha8Rng::seed_from_u64(0);
-            if !tilt.is_hopeless()
-                && accepts(&tilt, PILOT_STEPS, &mut pilot, &mut Vec::new(), control)?
+        if let Some((chain, loads)) = candidates.overflow.clone() {
+            let (tilt, mut pilot) =
+                (Tilt::new(chain, loads, control)?, ChaCha8Rng::seed_from_u64(0));
+            if tilt.is_hopeless()
+                || !accepts(&tilt, PILOT_STEPS, &mut pilot, &mut Vec::new(), control)?
             {
-                return Ok(Self::Rejection(tilt.into()));
+                Solver::new(scenario, Some(&candidates.diagram), control)?.require_plan(control)?;
+                candidates.narrow(PATIENT, control)?;
             }
-            Solver::new(scenario, Some(&candidates.diagram), control)?.require_plan(control)?;
-            candidates.overflow = Some(tilt.into_parts());
-            candidates.narrow(PATIENT, control)?;
-            if let Some((chain, loads)) = candidates.overflow.take() {
-                return Ok(Self::Rejection(Tilt::new(chain, loads, control)?.into()));
+            if candidates.overflow.is_some() {
+                return Ok(Self::Rejection(tilt.into()));
             }
         }
         candidates.require_some(scenario, control)?;

@@ -7,27 +7,48 @@
 #[cfg(test)]
 mod tests;
 
-use std::time::Duration;
+use itertools::Itertools;
 
 use super::chain::{Chain, EMPTY};
 use super::checked::{Checked, broken};
-use super::districts::{self, Domain, Part, Picks};
-use super::effort::Effort;
+use super::districts::{self, Domain, Part, Picks, Problem};
+use super::effort::{Effort, unless_limited};
 use super::encoding::Encoding;
 use super::loads::Loads;
 use super::program;
 use super::question::{Goal, Question};
 use super::shortlist::{DONE, Shortlist};
 use super::sweep::{MOST_SHELTERS, Sweep};
-use crate::diagram::{Changes, Legend, Step};
+use crate::diagram::{Legend, Step};
 use crate::scenario::Routes;
-use crate::{Control, Diagram, ErrorKind, NodeId, Plan, Result, Scenario, mip};
+use crate::zdd::Var;
+use crate::{Control, Diagram, NodeId, Plan, Result, Scenario, mip};
 
-/// Each search's effort in round 0. It grows fourfold from round to round.
-const SWEEP_STEPS: usize = 12_000_000;
-const DISTRICT_STEPS: usize = 6_000_000;
-const DISTRICT_STEPS_PER_CHOICE: usize = 4_000;
-const MIP_TIME: Duration = Duration::from_millis(if mip::IS_STRONG { 400 } else { 50 });
+#[derive(Clone, Copy, Debug)]
+enum Search {
+    Sweep,
+    Districts,
+    Program,
+}
+
+impl Search {
+    const ALL: [Self; 3] = [Self::Sweep, Self::Districts, Self::Program];
+
+    /// The steps that it gets in a round, on a problem with this many choices.
+    fn steps(self, round: u32, choices: usize) -> usize {
+        let first = match self {
+            Self::Sweep => 6_000_000,
+            Self::Districts => 6_000_000 + 4_000 * choices,
+            Self::Program if round == 0 => 0,
+            Self::Program if mip::IS_STRONG => 25_000_000,
+            Self::Program => 2_000_000,
+        };
+        first.saturating_mul(1 << (2 * round))
+    }
+}
+
+/// A sweep that cannot afford this many steps for each node of the diagram gets nowhere.
+const SWEEP_STEPS_PER_NODE: usize = 100;
 
 /// More rounds than any time limit allows.
 pub(super) const ALL_ROUNDS: u32 = 12;
@@ -36,7 +57,7 @@ pub(super) const ALL_ROUNDS: u32 = 12;
 pub(crate) struct Solver<'a> {
     pub(super) scenario: &'a Scenario,
     pub(super) routes: &'a Routes,
-    diagram: Option<(&'a Diagram, &'a Changes, Chain)>,
+    diagram: Option<&'a Diagram>,
 }
 
 /// The best plans found, best first.
@@ -55,10 +76,6 @@ impl<'a> Solver<'a> {
     ) -> Result<Self> {
         scenario.check_reach()?;
         let diagram = diagram.filter(|diagram| !diagram.is_empty());
-        let diagram = diagram.and_then(|diagram| match diagram.legend() {
-            Legend::Changes(changes) => Some((diagram, changes, Chain::new(diagram.parts()))),
-            Legend::Edges(_) => None,
-        });
         Ok(Self { scenario, routes: scenario.routes(control)?, diagram })
     }
 
@@ -75,11 +92,11 @@ impl<'a> Solver<'a> {
         let Some(domain) = encoding.domain() else {
             return Ok(Answer { plans: Vec::new(), floor: None });
         };
-        let mut attempt = Attempt::new(self, question, &encoding);
+        let mut attempt = Attempt::new(self, question, &encoding, domain);
         for plan in known.into_iter().filter(|plan| plan.answers(self.scenario, question)) {
             attempt.found.offer(encoding.cost(plan), || plan.clone());
         }
-        attempt.run(&domain, rounds, control)?;
+        attempt.run(rounds, control)?;
         Ok(attempt.answer())
     }
 }
@@ -88,14 +105,22 @@ struct Attempt<'a> {
     solver: &'a Solver<'a>,
     question: &'a Question<'a>,
     encoding: &'a Encoding<'a>,
+    domain: Domain<'a>,
+    /// What `domain` leaves open.
+    part: Part,
     found: Shortlist<Checked>,
     floor: f64,
 }
 
 impl<'a> Attempt<'a> {
-    fn new(solver: &'a Solver, question: &'a Question, encoding: &'a Encoding) -> Self {
+    fn new(
+        solver: &'a Solver,
+        question: &'a Question,
+        encoding: &'a Encoding,
+        domain: Domain<'a>,
+    ) -> Self {
         let found = Shortlist::up_to(question.wanted, encoding.problem.worst_cost());
-        Self { solver, question, encoding, found, floor: 0.0 }
+        Self { solver, question, encoding, part: domain.remainder(), domain, found, floor: 0.0 }
     }
 
     fn answer(self) -> Answer {
@@ -110,31 +135,26 @@ impl<'a> Attempt<'a> {
         self.floor > self.found.ceiling()
     }
 
-    fn run(&mut self, domain: &Domain, rounds: u32, control: &Control) -> Result<()> {
-        let (part, on_diagram) = (domain.remainder(), self.on_diagram(control)?);
-        let district_steps = DISTRICT_STEPS + DISTRICT_STEPS_PER_CHOICE * part.problem.size();
-        for round in 0..rounds {
-            let effort =
-                |steps: usize| Effort::new(control, steps.saturating_mul(1 << (2 * round)));
-            control.report("searching", round.into(), 0);
-            if let Some((chain, loads)) = on_diagram.as_ref().filter(|_| !self.is_proved()) {
-                self.sweep(chain, loads, &mut effort(SWEEP_STEPS))?;
-            }
-            if !self.is_proved() {
-                let mut effort = effort(district_steps);
-                self.on_part(domain, &part, |found| {
-                    districts::search(&part.problem, found, &mut effort)
-                })?;
-            }
-            if !self.is_proved() && round > 0 && !control.out_of_time()? {
-                let time = MIP_TIME * (1 << (2 * round));
-                self.on_part(domain, &part, |found| pruned_program(&part, found, time, control))?;
-            }
+    fn run(&mut self, rounds: u32, control: &Control) -> Result<()> {
+        for (round, search) in (0..rounds).cartesian_product(Search::ALL) {
             if self.is_proved() || control.out_of_time()? {
                 break;
             }
+            control.report("searching", round.into(), 0);
+            let steps = search.steps(round, self.part.problem.size());
+            self.search(search, &mut Effort::new(control, steps))?;
         }
         Ok(())
+    }
+
+    fn search(&mut self, search: Search, effort: &mut Effort) -> Result<()> {
+        match search {
+            // The other searches need far less memory.
+            Search::Sweep => unless_limited(self.sweep(effort)).map(drop),
+            Search::Districts => self.on_part(districts::search, effort),
+            Search::Program if effort.left() == 0 => Ok(()),
+            Search::Program => self.on_part(program::search, effort),
+        }
     }
 
     fn offer(&mut self, plan: Plan) -> Result<()> {
@@ -149,82 +169,65 @@ impl<'a> Attempt<'a> {
 
     fn on_part(
         &mut self,
-        domain: &Domain,
-        part: &Part,
-        search: impl FnOnce(&mut Shortlist<Picks>) -> Result<f64>,
+        search: fn(&Problem, &mut Shortlist<Picks>, &mut Effort) -> Result<f64>,
+        effort: &mut Effort,
     ) -> Result<()> {
-        let mut found = self.found.for_part(0.0, f64::INFINITY);
-        let floor = domain.search_part(part, &mut found, search)?;
+        let (part, mut found) = (&self.part, self.found.for_part(0.0, f64::INFINITY));
+        let floor = self
+            .domain
+            .search_part(part, &mut found, |found| search(&part.problem, found, effort))?;
         self.floor = self.floor.max(floor);
         let plans = found.entries().iter().flat_map(|(_, picks)| self.encoding.plans(picks));
         plans.take(self.question.wanted).try_for_each(|plan| self.offer(plan))
     }
 
-    /// The members that the question allows, and their loads, if a sweep suits them.
-    fn on_diagram(&self, control: &Control) -> Result<Option<(Chain, Loads)>> {
-        let Solver { scenario, routes, diagram, .. } = self.solver;
-        let (Some((_, changes, chain)), false) =
-            (diagram, matches!(self.question.goal, Goal::ExtraPlaces(_)))
-        else {
-            return Ok(None);
-        };
-        let allowed = |&(node, step): &(NodeId, Step)| {
-            routes
-                .find(node, step.shelter)
-                .is_some_and(|r| self.question.allows(scenario, &routes[r]))
-        };
-        let bar = |changed: &[_]| if changed.iter().all(allowed) { 0.0 } else { f64::INFINITY };
-        let chain = chain.within(&changes.by_variable.iter().map(bar).collect::<Vec<_>>(), 0.0);
-        let loads = Loads::new(scenario, changes, &chain, &self.question.limits, control)?;
-        Ok((chain.root != EMPTY && loads.shelters() <= MOST_SHELTERS).then_some((chain, loads)))
-    }
-
-    fn sweep(&mut self, chain: &Chain, loads: &Loads, effort: &mut Effort) -> Result<()> {
-        let Solver { scenario, routes, diagram: Some((diagram, changes, _)) } = self.solver else {
+    fn sweep(&mut self, effort: &mut Effort) -> Result<()> {
+        let Solver { scenario, routes, diagram: Some(diagram) } = *self.solver else {
             return Ok(());
         };
+        let Legend::Changes(changes) = diagram.legend() else { return Ok(()) };
+        let steps_per_node = SWEEP_STEPS_PER_NODE + scenario.shelters().len();
+        let too_large = diagram.stats().zdd_nodes as usize > effort.left() / steps_per_node;
+        if too_large || matches!(self.question.goal, Goal::ExtraPlaces(_)) {
+            return Ok(());
+        }
+        let route = |node, step: Step| routes.find(node, step.shelter).map(|route| &routes[route]);
+        let allowed = |&(node, step): &(NodeId, Step)| {
+            route(node, step).is_some_and(|route| self.question.allows(scenario, route))
+        };
+        let bar = |changed: &[_]| if changed.iter().all(allowed) { 0.0 } else { f64::INFINITY };
+        let bars = changes.by_variable.iter().map(bar).collect_vec();
+        let chain = Chain::new(diagram.parts()).within(&bars, 0.0);
+        let loads = Loads::new(scenario, changes, &chain, &self.question.limits, effort.control)?;
+        if chain.root == EMPTY || loads.shelters() > MOST_SHELTERS {
+            return Ok(());
+        }
         let any = matches!(self.question.goal, Goal::Any);
         let goal = if any { Goal::Distance } else { self.question.goal };
         let (base, added) = changes.weights(|node, step| {
-            routes
-                .find(node, step.shelter)
-                .map_or(0, |r| goal.cost(scenario, &routes[r], step.parent))
+            route(node, step).map_or(0, |route| goal.cost(scenario, route, step.parent))
         });
         let Encoding { offset, grain, .. } = self.encoding;
-        let base = ((base - offset) / grain) as f64;
-        let costs: Vec<_> = added.iter().map(|cost| (cost / grain) as f64).collect();
-        let worst = -chain.least(&costs.iter().map(|cost| -cost).collect::<Vec<_>>())[chain.root];
-        let mut found = self.found.for_part(if any { f64::NEG_INFINITY } else { base }, worst);
-        let floor = match (Sweep { chain, loads, costs: &costs, any }).search(&mut found, effort) {
-            // The other searches need far less memory.
-            Err(error) if error.kind() == ErrorKind::MemoryLimit => f64::NEG_INFINITY,
-            floor => floor?,
-        };
-        if floor == DONE || !any {
+        let costs = added.iter().map(|cost| (cost / grain) as f64).collect_vec();
+        let sweep = Sweep { chain: &chain, loads: &loads, costs: &costs, any };
+        let members = self.run_sweep(&sweep, ((base - offset) / grain) as f64, effort)?;
+        let reader = diagram.reader(scenario);
+        members.entries().iter().try_for_each(|(_, member)| self.offer(reader.plan(member)))
+    }
+
+    /// `base` is the cost of the member with no variables.
+    fn run_sweep(
+        &mut self,
+        sweep: &Sweep,
+        base: f64,
+        effort: &mut Effort,
+    ) -> Result<Shortlist<Vec<Var>>> {
+        let rest = if sweep.any { f64::NEG_INFINITY } else { base };
+        let mut found = self.found.for_part(rest, sweep.worst_cost());
+        let floor = sweep.search(&mut found, effort)?;
+        if floor == DONE || !sweep.any {
             self.floor = self.floor.max(base + floor);
         }
-        let reader = diagram.reader(scenario);
-        found.entries().iter().try_for_each(|(_, member)| self.offer(reader.plan(member)))
-    }
-}
-
-/// Gives the MIP solver only the choices that the districts' bound cannot rule out.
-fn pruned_program(
-    part: &Part,
-    found: &mut Shortlist<Picks>,
-    time: Duration,
-    control: &Control,
-) -> Result<f64> {
-    let Some(domain) =
-        districts::prune(&part.problem, found, &mut Effort::new(control, usize::MAX))?
-    else {
-        return Ok(DONE);
-    };
-    let (rest, control) = (domain.remainder(), control.with_time_limit(time));
-    match domain.search_part(&rest, found, |found| program::search(&rest.problem, found, &control))
-    {
-        // A solver's numerical failure proves nothing, and the other searches go on.
-        Err(error) if error.kind() == ErrorKind::Internal => Ok(0.0),
-        floor => floor,
+        Ok(found)
     }
 }

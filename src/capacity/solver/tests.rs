@@ -1,17 +1,8 @@
 //! Each search on its own, since in turn the first would hide the faults of the others.
 
-use itertools::Itertools;
-
 use super::*;
 use crate::testing::Town;
 use crate::{Rules, query};
-
-#[derive(Clone, Copy, Debug)]
-enum Search {
-    Sweep,
-    Districts,
-    Program,
-}
 
 /// The distances of all plans that fit, least first, by listing every plan.
 fn listed(town: &Town, diagram: &Diagram) -> Vec<i128> {
@@ -39,19 +30,8 @@ fn run(
     let (control, encoding) =
         (Control::default(), Encoding::new(solver.scenario, solver.routes, question));
     let Some(domain) = encoding.domain() else { return (Vec::new(), None) };
-    let (part, mut effort) = (domain.remainder(), Effort::new(&control, steps));
-    let mut attempt = Attempt::new(solver, question, &encoding);
-    let searched = match search {
-        Search::Sweep => {
-            let (chain, loads) = attempt.on_diagram(&control).unwrap().unwrap();
-            attempt.sweep(&chain, &loads, &mut effort)
-        }
-        Search::Districts => attempt
-            .on_part(&domain, &part, |found| districts::search(&part.problem, found, &mut effort)),
-        Search::Program => attempt
-            .on_part(&domain, &part, |found| pruned_program(&part, found, Duration::MAX, &control)),
-    };
-    searched.unwrap();
+    let mut attempt = Attempt::new(solver, question, &encoding, domain);
+    attempt.search(search, &mut Effort::new(&control, steps)).unwrap();
     let answer = attempt.answer();
     (answer.plans.iter().map(|plan| plan.distance.0).collect(), answer.floor)
 }
@@ -75,8 +55,7 @@ fn for_each_town(mut check: impl FnMut(&Solver, &[i128])) {
 #[test]
 fn each_search_alone_proves_the_best_plans_or_that_none_exists() {
     for_each_town(|solver, all| {
-        let searches = [Search::Sweep, Search::Districts, Search::Program];
-        for (search, wanted) in searches.into_iter().cartesian_product([1, 3]) {
+        for (search, wanted) in Search::ALL.into_iter().cartesian_product([1, 3]) {
             let ask = |goal| {
                 run(solver, &Question::new(solver.scenario, goal, wanted), search, usize::MAX)
             };

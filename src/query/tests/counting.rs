@@ -93,7 +93,7 @@ fn an_estimates_interval_covers_the_exact_count_about_19_times_in_20() {
     let tilt = Tilt::new(chain, loads, &control).unwrap();
     let covers = |&seed: &u64| {
         let found = estimate(&tilt, 0.1, seed, &control).unwrap().unwrap();
-        (found.center - exact.ln()).abs() <= found.margin
+        (found.low..=found.high).contains(&exact.ln())
     };
     let covered = (0..300).filter(covers).count();
     assert!((273..=295).contains(&covered), "{covered} of 300");
