@@ -6,6 +6,7 @@ mod daemon;
 mod failure;
 mod files;
 mod print;
+mod report;
 mod source;
 
 use std::process;

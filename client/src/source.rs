@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hinan::import::Imported;
 use hinan::locate::Problem;
 use hinan::{Network, Scenario};
 use hinan_proto::Reply;
@@ -21,7 +22,7 @@ const ONE_MESSAGE_BYTES: usize = 3_000_000;
 /// Where a question's network comes from.
 pub enum Source {
     /// Read from files. It lives until the process ends, which is quicker than freeing it.
-    Read(&'static Network),
+    Read(&'static Imported),
     /// The name or id of a stored diagram, or the id of a stored network.
     Stored(String),
 }
@@ -59,12 +60,14 @@ impl Subject {
         };
         match &self.source {
             Source::Stored(name) => send_name(name, daemon, call),
-            Source::Read(network) => send_network(network, daemon, call).map_err(|failure| {
-                // The daemon never sees files, so it cannot name the file and row at fault. The
-                // same check here can.
-                let located = failure.is(Reason::InvalidInput).then(|| self.fault_in(network));
-                located.flatten().map_or(failure, Failure::from)
-            }),
+            Source::Read(Imported { network, .. }) => {
+                send_network(network, daemon, call).map_err(|failure| {
+                    // The daemon never sees files, so it cannot name the file and row at fault. The
+                    // same check here can.
+                    let located = failure.is(Reason::InvalidInput).then(|| self.fault_in(network));
+                    located.flatten().map_or(failure, Failure::from)
+                })
+            }
         }
     }
 
@@ -76,10 +79,18 @@ impl Subject {
         Scenario::new(Arc::new(network.clone()), rules).err()
     }
 
+    /// What was moved, pooled or left out when the files were read.
+    pub fn notes(&self) -> &'static [String] {
+        match self.source {
+            Source::Read(imported) => &imported.notes,
+            Source::Stored(_) => &[],
+        }
+    }
+
     /// The network that an answer's node indexes refer to.
     pub fn network(&self, daemon: &mut Daemon, context: &Context) -> Result<&'static Network> {
         match self.source {
-            Source::Read(network) => Ok(network),
+            Source::Read(imported) => Ok(&imported.network),
             Source::Stored(_) => daemon.download(&context.network_id),
         }
     }

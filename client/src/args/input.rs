@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use hinan::Network;
-use hinan::import::{self, Column, Decimal, Hazard, Input};
+use hinan::import::{self, Column, Decimal, Hazard, Imported, Input};
 
 use super::{one_of, positive};
 use crate::failure::Result;
@@ -53,10 +52,10 @@ pub struct InputFlags {
 
 impl InputFlags {
     /// Reads a network and the tables that go with it, and passes on the reader's notes.
-    pub fn read(&self, network: impl Into<Input>) -> Result<&'static Network> {
+    pub fn read(&self, network: impl Into<Input>) -> Result<&'static Imported> {
         let imported = import::read(network, &self.options())?;
         imported.notes.iter().for_each(print::note);
-        Ok(Box::leak(Box::new(imported.network)))
+        Ok(Box::leak(Box::new(imported)))
     }
 
     /// Whether a flag is given that would alter a network, as none can for a stored one.

@@ -4,6 +4,7 @@
 
 mod input;
 mod rules;
+mod save;
 
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -15,6 +16,7 @@ use hinan_proto::v1::{self, Query};
 pub use input::InputFlags;
 pub use rules::Goal;
 use rules::RuleFlags;
+pub use save::Save;
 
 use crate::failure::Result;
 use crate::source::{Source, Subject};

@@ -2,7 +2,7 @@
 
 use hinan_proto::v1::BestRequest;
 
-use crate::args::{Goal, Question, at_least_one};
+use crate::args::{Goal, Question, Save, at_least_one};
 use crate::daemon::Daemon;
 use crate::failure::Result;
 use crate::print::plan::PlanPrinter;
@@ -18,13 +18,16 @@ pub struct Best {
     top: u32,
 
     #[command(flatten)]
+    save: Save,
+
+    #[command(flatten)]
     question: Question,
 }
 
 impl Best {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
         let (by, from) = (self.goal.by(), self.goal.present_plan(&self.question.input)?);
-        let subject = self.question.subject(!out.wants_json())?;
+        let subject = self.question.subject(!out.wants_json() || self.save.is_wanted())?;
         let mut answers = subject.ask(daemon, async |mut hinan, query| {
             hinan
                 .best(BestRequest { query, by: by.into(), top: self.top, from: from.clone() })
@@ -32,10 +35,15 @@ impl Best {
         })?;
         let network = subject.network(daemon, &answers.context)?;
         let mut printer = PlanPrinter::new(out, network, &answers.context)?;
+        let mut folder = self.save.folder(network)?;
         while let Some(mut ranked) = answers.next()? {
             let plan = ranked.plan.take().unwrap_or_default();
-            printer.print(out, &plan, &json::ranked(&ranked), || describe::score(by, &ranked))?;
+            let caption = || describe::score(by, &ranked);
+            if let Some(folder) = &mut folder {
+                folder.plan(&plan, self.top > 1, &caption())?;
+            }
+            printer.print(out, &plan, &json::ranked(&ranked), caption)?;
         }
-        Ok(())
+        folder.map_or(Ok(()), |folder| folder.close(out))
     }
 }

@@ -1,9 +1,9 @@
 //! `hinan pareto`
 
-use hinan_proto::v1::{Frontier, ParetoPoint, ParetoRequest};
+use hinan_proto::v1::{Frontier, ParetoPoint, ParetoRequest, Plan};
 use serde_json::json;
 
-use crate::args::{Question, at_least_one};
+use crate::args::{Question, Save, at_least_one};
 use crate::daemon::Daemon;
 use crate::failure::Result;
 use crate::print::Column::{Left, Right};
@@ -18,32 +18,40 @@ pub struct Pareto {
     points: Option<u32>,
 
     #[command(flatten)]
+    save: Save,
+
+    #[command(flatten)]
     question: Question,
 }
 
 impl Pareto {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(false)?;
+        let subject = self.question.subject(self.save.is_wanted())?;
         let answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.pareto(ParetoRequest { query, points: self.points.unwrap_or_default() }).await
         })?;
         let (context, frontier) = answers.only()?;
-        if !out.wants_json() {
-            return print(out, &frontier);
-        }
-        let mut lines = PlanLines::new(subject.network(daemon, &context)?, &context)?;
-        for point in frontier.points {
-            let keys = json!({
-                "total_distance": point.total_distance,
-                "max_occupancy": point.max_occupancy,
-                "bound": point.bound,
-                "optimal": point.optimal,
-                "complete": frontier.complete,
-            });
-            out.bytes(lines.line(&keys, &point.plan.unwrap_or_default())?)?;
-        }
-        Ok(())
+        let network = subject.network(daemon, &context)?;
+        let printed = match out.wants_json() {
+            true => print_json(out, PlanLines::new(network, &context)?, &frontier),
+            false => print(out, &frontier),
+        };
+        self.save.write(network, out, |folder| folder.frontier(&frontier)).and(printed)
     }
+}
+
+fn print_json(out: &mut Out, mut lines: PlanLines, frontier: &Frontier) -> Result {
+    for point in &frontier.points {
+        let keys = json!({
+            "total_distance": point.total_distance,
+            "max_occupancy": point.max_occupancy,
+            "bound": point.bound,
+            "optimal": point.optimal,
+            "complete": frontier.complete,
+        });
+        out.bytes(lines.line(&keys, point.plan.as_ref().unwrap_or(&Plan::default()))?)?;
+    }
+    Ok(())
 }
 
 fn print(out: &mut Out, frontier: &Frontier) -> Result {

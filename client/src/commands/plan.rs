@@ -1,22 +1,35 @@
 //! `hinan plan`, and `hinan demo`, which is that on a built-in town.
 
+use std::env;
+
+use hinan::Network;
 use hinan::import::Input;
-use hinan_proto::v1::{Choice, Criterion, PlanRequest, Query};
+use hinan_proto::v1::{
+    Choice, Context, Criterion, PlanRequest, Query, Reason, Recommendation, Shares, SharesRequest,
+};
 use serde_json::json;
 
-use crate::args::{Goal, InputFlags, Question, TimeLimit};
-use crate::daemon::Daemon;
+use crate::args::{Goal, InputFlags, Question, Save, TimeLimit};
+use crate::daemon::{Answers, Daemon};
 use crate::failure::Result;
 use crate::print::json::{PlanLines, merged};
 use crate::print::{self, Out, describe, json};
+use crate::report::{Choices, Findings};
 use crate::source::{Source, Subject};
 
 const HELSINKI: &[u8] = include_bytes!("../../../examples/helsinki.json");
+
+/// The effort spent on the report's layer of choices, which needs no fine shares.
+const CHOICE_SAMPLES: u64 = 300;
+const CHOICE_SECONDS: f64 = 10.0;
 
 #[derive(clap::Args)]
 pub struct Plan {
     #[command(flatten)]
     goal: Goal,
+
+    #[command(flatten)]
+    save: Save,
 
     #[command(flatten)]
     question: Question,
@@ -25,35 +38,102 @@ pub struct Plan {
 impl Plan {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
         let from = self.goal.present_plan(&self.question.input)?;
-        plan(&self.question.subject(true)?, self.goal.by(), &from, daemon, out)
+        plan(self.question.subject(true)?, self.goal.by(), &from, &self.save, daemon, out)
     }
 }
 
 #[derive(clap::Args)]
-pub struct Demo {}
+pub struct Demo {
+    #[command(flatten)]
+    save: Save,
+}
 
 impl Demo {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let network = InputFlags::default().read(Input::memory("helsinki.json", HELSINKI))?;
+        let town = InputFlags::default().read(Input::memory("helsinki.json", HELSINKI))?;
         let query = Query { summarize: true, ..TimeLimit::default().query() };
-        let subject = Subject { source: Source::Read(network), query, problem: None };
-        plan(&subject, Criterion::TotalDistance, &[], daemon, out)
+        let subject = Subject { source: Source::Read(town), query, problem: None };
+        plan(subject, Criterion::TotalDistance, &[], &self.save, daemon, out)
     }
 }
 
 fn plan(
-    subject: &Subject,
+    mut subject: Subject,
     by: Criterion,
     from: &[Choice],
+    save: &Save,
     daemon: &mut Daemon,
     out: &mut Out,
 ) -> Result {
     let answers = subject.ask(daemon, async |mut hinan, query| {
         hinan.plan(PlanRequest { query, by: by.into(), from: from.to_vec() }).await
     })?;
-    let (context, recommendation) = answers.only()?;
-    let network = subject.network(daemon, &context)?;
-    let mut best = recommendation.best.unwrap_or_default();
+    let (context, recommendation) = &answers.only()?;
+    let network = subject.network(daemon, context)?;
+    // The answer is shown before the report's own question is asked.
+    let printed = print(out, network, by, context, recommendation).and_then(|()| out.flush());
+
+    let detour = context.rules.as_ref().and_then(|rules| rules.max_detour);
+    let chosen = detour.filter(|_| recommendation.detour_chosen);
+    let written = save.write(network, out, |folder| {
+        subject.query.rules.get_or_insert_default().max_detour = detour;
+        let choices = choices(&mut subject, context, recommendation, daemon)?;
+        let (command, notes) = (&command_line(chosen), subject.notes());
+        folder.report(&Findings { context, by, recommendation, choices, command, notes })
+    });
+    written.and(printed)
+}
+
+/// What is open to choice: within the capacities if plans that fit can be drawn, else before them.
+fn choices(
+    subject: &mut Subject,
+    context: &Context,
+    recommendation: &Recommendation,
+    daemon: &mut Daemon,
+) -> Result<Option<Choices>> {
+    if context.diagram.is_none() {
+        return Ok(None);
+    }
+    subject.query.time_limit.get_or_insert(CHOICE_SECONDS);
+    // Where the plans that fit could not be counted, they cannot be drawn either.
+    if recommendation.count.is_some()
+        && let Some(shares) = shares(subject, daemon)?
+    {
+        return Ok(Some(Choices { shares, before_capacities: false }));
+    }
+    subject.query.rules.get_or_insert_default().ignore_capacity = Some(true);
+    let before_capacities = context.capacity;
+    Ok(shares(subject, daemon)?.map(|shares| Choices { shares, before_capacities }))
+}
+
+/// `None` if they cannot be had within the limits.
+fn shares(subject: &Subject, daemon: &mut Daemon) -> Result<Option<Shares>> {
+    let answers = subject.ask(daemon, async |mut hinan, query| {
+        hinan.shares(SharesRequest { query, samples: CHOICE_SAMPLES, seed: 0 }).await
+    });
+    match answers.and_then(Answers::only) {
+        Err(failure) if failure.is(Reason::TimeLimit) || failure.is(Reason::MemoryLimit) => {
+            Ok(None)
+        }
+        answer => Ok(Some(answer?.1)),
+    }
+}
+
+/// This command as it was typed, and any detour that the daemon chose for it.
+fn command_line(chosen_detour: Option<f64>) -> String {
+    let typed = env::args_os().skip(1).map(|word| describe::shell_word(&word.to_string_lossy()));
+    let words: Vec<_> = typed.chain(chosen_detour.map(|it| format!("--max-detour {it}"))).collect();
+    format!("hinan {}", words.join(" "))
+}
+
+fn print(
+    out: &mut Out,
+    network: &'static Network,
+    by: Criterion,
+    context: &Context,
+    recommendation: &Recommendation,
+) -> Result {
+    let mut best = recommendation.best.clone().unwrap_or_default();
     let plan = best.plan.take().unwrap_or_default();
     let count = recommendation.count.as_ref();
 
@@ -61,17 +141,17 @@ fn plan(
         let rules = context.rules.as_ref().map(json::rules);
         let keys = [
             json!({"count": null, "rules": rules, "detour_chosen": recommendation.detour_chosen}),
-            json::context(&context),
+            json::context(context),
             count.map(json::count).unwrap_or_default(),
             json::ranked(&best),
             plan.summary.as_ref().map(|it| json::summary(network, it)).unwrap_or_default(),
         ];
         let keys = keys.into_iter().fold(json!({}), merged);
-        return out.bytes(PlanLines::new(network, &context)?.line(&keys, &plan)?);
+        return out.bytes(PlanLines::new(network, context)?.line(&keys, &plan)?);
     }
 
     let plans = match (count, &context.diagram) {
-        (Some(count), _) => describe::count(count, &context),
+        (Some(count), _) => describe::count(count, context),
         (None, Some(all)) => format!("{} before capacities", print::text::count(&all.count)),
         (None, None) => String::new(),
     };
@@ -81,8 +161,8 @@ fn plan(
         ("Network", describe::network(network)),
         ("Data", network.credit().unwrap_or_default().into()),
         ("Rules", describe::flags(context.rules.as_ref()) + chosen),
-        ("Diagram", describe::diagram(&context)),
-        (describe::members(&context), plans),
+        ("Diagram", describe::diagram(context)),
+        (describe::members(context), plans),
         ("Best", describe::score(by, &best)),
     ])?;
     out.line("")?;

@@ -3,7 +3,7 @@
 use hinan_proto::v1::SampleRequest;
 use serde_json::json;
 
-use crate::args::Question;
+use crate::args::{Question, Save};
 use crate::daemon::Daemon;
 use crate::failure::Result;
 use crate::print::plan::PlanPrinter;
@@ -20,12 +20,15 @@ pub struct Sample {
     seed: Option<u64>,
 
     #[command(flatten)]
+    save: Save,
+
+    #[command(flatten)]
     question: Question,
 }
 
 impl Sample {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(!out.wants_json())?;
+        let subject = self.question.subject(!out.wants_json() || self.save.is_wanted())?;
         let mut answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.sample(SampleRequest { query, number: self.number, seed: self.seed }).await
         })?;
@@ -34,11 +37,19 @@ impl Sample {
         }
         let network = subject.network(daemon, &answers.context)?;
         let mut printer = PlanPrinter::new(out, network, &answers.context)?;
+        let mut folder = self.save.folder(network)?;
         let keys = json!({"seed": answers.context.seed});
         while let Some(plan) = answers.next()? {
             let caption = || plan.summary.as_ref().map(describe::totals).unwrap_or_default();
+            if let Some(folder) = &mut folder {
+                folder.plan(
+                    &plan,
+                    self.number > 1,
+                    &format!("drawn at random, with {}", caption()),
+                )?;
+            }
             printer.print(out, &plan, &keys, caption)?;
         }
-        Ok(())
+        folder.map_or(Ok(()), |folder| folder.close(out))
     }
 }

@@ -11,7 +11,7 @@ use hinan_proto::v1::{self, Context, PartialEdge, Solution, SolveRequest};
 use serde_json::{Value, json};
 
 use super::{examples, tasks};
-use crate::args::{self, InputFlags, TimeLimit, at_least_one, finite};
+use crate::args::{self, InputFlags, Save, TimeLimit, at_least_one, finite};
 use crate::daemon::Daemon;
 use crate::failure::Result;
 use crate::print::describe::{self, id, listed};
@@ -110,8 +110,11 @@ pub struct Job {
     limit: TimeLimit,
 
     /// Print the task's id at once, for `hinan tasks`, and leave the daemon to solve
-    #[arg(long)]
+    #[arg(long, conflicts_with = "out")]
     detach: bool,
+
+    #[command(flatten)]
+    save: Save,
 
     #[command(flatten)]
     input: InputFlags,
@@ -170,12 +173,31 @@ impl Job {
         let answers =
             subject.ask(daemon, async |mut hinan, query| hinan.solve(request(query)).await)?;
         let (context, solution) = answers.only()?;
-        print(out, meaning, subject.network(daemon, &context)?, &context, &solution)
+        give(out, &self.save, meaning, subject.network(daemon, &context)?, &context, &solution)
     }
 }
 
-/// Prints a solution, whose value is called `meaning`.
-pub fn print(
+/// Prints a solution, whose value is called `meaning`, and writes any files that are asked for.
+pub fn give(
+    out: &mut Out,
+    save: &Save,
+    meaning: &'static str,
+    network: &Network,
+    context: &Context,
+    solution: &Solution,
+) -> Result {
+    let printed = print(out, meaning, network, context, solution);
+    let caption = format!("{meaning}: {}", worth(solution));
+    save.write(network, out, |folder| folder.solution(solution, &caption)).and(printed)
+}
+
+/// A solution's value, and whether it is proved.
+fn worth(&Solution { value, bound, optimal, .. }: &Solution) -> String {
+    let worth = value.map_or("none, since the facility holds every node".into(), number);
+    format!("{worth}, {}", describe::proof(optimal, value, bound, number))
+}
+
+fn print(
     out: &mut Out,
     meaning: &'static str,
     network: &Network,
@@ -185,8 +207,6 @@ pub fn print(
     if out.wants_json() {
         return out.json(&object(network, context, solution));
     }
-    let Solution { value, bound, optimal, method, .. } = solution;
-    let worth = value.map_or("none, since the facility holds every node".into(), number);
     let nodes = |indexes: &[u32]| listed(indexes.iter().map(|&index| id(network, index)));
     let partial = solution.partial_edges.iter().map(|edge| {
         format!(
@@ -203,13 +223,13 @@ pub fn print(
     };
     let origin = if context.cached { ", from the store" } else { "" };
     out.facts(&[
-        (meaning, format!("{worth}, {}", describe::proof(*optimal, *value, *bound, number))),
+        (meaning, worth(solution)),
         ("Roots", nodes(&solution.roots)),
         ("Nodes", nodes(&solution.nodes)),
         ("Edges", describe::edges(network, &solution.edges)),
         ("Partial edges", listed(partial)),
         ("Evidence", proof),
-        ("Method", format!("{method}, {}{origin}", duration(solution.seconds))),
+        ("Method", format!("{}, {}{origin}", solution.method, duration(solution.seconds))),
     ])
 }
 

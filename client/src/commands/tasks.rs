@@ -5,11 +5,12 @@ use hinan_proto::v1::{Query, SubmitRequest, Task, TaskRequest, TaskState, outcom
 use serde_json::{Value, json};
 
 use super::{build, examples, solve};
+use crate::args::Save;
 use crate::daemon::Daemon;
 use crate::failure::{Failure, Result};
 use crate::print::Column::{Left, Right};
 use crate::print::text::{ago, duration, short_id};
-use crate::print::{Out, Table};
+use crate::print::{self, Out, Table};
 use crate::source::Subject;
 
 #[derive(clap::Args)]
@@ -41,6 +42,9 @@ enum Action {
 struct Fetch {
     /// The task's id, or the start of it
     task: String,
+
+    #[command(flatten)]
+    save: Save,
 }
 
 impl Tasks {
@@ -73,11 +77,14 @@ impl Fetch {
     fn watch(&self, daemon: &mut Daemon, out: &mut Out) -> Result {
         let answers = daemon.ask(async |mut hinan| hinan.watch_task(self.request()).await)?;
         let (context, outcome) = answers.only()?;
+        if self.save.is_wanted() && !matches!(outcome.result, Some(outcome::Result::Solution(_))) {
+            print::note("--out writes nothing, since this task is no solve");
+        }
         match outcome.result {
             Some(outcome::Result::Diagram(diagram)) => build::print(out, &context, &diagram),
             Some(outcome::Result::Solution(solution)) => {
                 let network = daemon.download(&context.network_id)?;
-                solve::print(out, "Value", network, &context, &solution)
+                solve::give(out, &self.save, "Value", network, &context, &solution)
             }
             None => out.either(&json!({}), "The task is done; its answer went to whoever asked."),
         }

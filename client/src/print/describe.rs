@@ -77,7 +77,7 @@ pub fn flags(rules: Option<&v1::Rules>) -> String {
 }
 
 /// Text that a shell would take as one word and not act on.
-fn shell_word(word: &str) -> String {
+pub fn shell_word(word: &str) -> String {
     if word.chars().all(|c| c.is_alphanumeric() || "=-_.:/".contains(c)) {
         return word.into();
     }

@@ -8,6 +8,8 @@ pub mod plan;
 mod table;
 pub mod text;
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use std::time::{Duration, Instant};
 
@@ -116,9 +118,12 @@ impl Out {
     }
 }
 
-/// Tells the user something that is no part of the answer.
+/// Tells the user something that is no part of the answer: once, however many answers repeat it.
 pub fn note(message: impl AsRef<str>) {
-    aside(style("note:").yellow(), message.as_ref());
+    thread_local!(static TOLD: RefCell<HashSet<String>> = RefCell::default());
+    if TOLD.with_borrow_mut(|told| told.insert(message.as_ref().into())) {
+        aside(style("note:").yellow(), message.as_ref());
+    }
 }
 
 /// Tells the user why the command failed.

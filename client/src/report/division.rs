@@ -1,0 +1,100 @@
+//! A plan in the shape that tables and maps need.
+
+use hinan::{Network, Node};
+use hinan_proto::v1::{District, Plan, Summary};
+
+use super::areas::{Cells, Polygon};
+use super::{canvas, colours, to_decimals};
+use crate::failure::{Failure, Result};
+use crate::print::describe;
+
+/// The failure of an answer that lacks a part.
+pub fn incomplete() -> Failure {
+    Failure::other("the daemon's answer has no whole plan to write")
+}
+
+/// A town, divided among its shelters. A district is known by its index in the summary.
+pub struct Division<'a> {
+    pub network: &'a Network,
+    pub summary: &'a Summary,
+    /// Each node's district.
+    pub district_of: Vec<usize>,
+    /// Each node's population.
+    pub people: Vec<f64>,
+    /// Each district's ground. It is empty if the network has no coordinates.
+    pub areas: Vec<Vec<Polygon>>,
+    /// Each district's colour.
+    pub colours: Vec<&'static str>,
+}
+
+/// The step from a node toward its shelter.
+pub struct Hop {
+    pub from: usize,
+    pub to: usize,
+    /// How many people take it, from this node and from all behind it.
+    pub people: f64,
+}
+
+impl<'a> Division<'a> {
+    /// Fails if the plan has no summary.
+    pub fn new(network: &'a Network, plan: &'a Plan, cells: Option<&Cells>) -> Result<Self> {
+        let summary = plan.summary.as_ref().ok_or_else(incomplete)?;
+        let district_of = plan.assignment.iter().map(|&shelter| district_at(summary, shelter));
+        let district_of: Vec<_> = district_of.collect::<Option<_>>().ok_or_else(incomplete)?;
+
+        let nodes = network.nodes();
+        let unstated = if nodes.iter().any(|node| node.population.is_some()) { 0.0 } else { 1.0 };
+        let people = nodes.iter().map(|node| node.population.unwrap_or(unstated)).collect();
+
+        let count = summary.districts.len();
+        let areas = cells.map(|cells| cells.areas(count, |node| Some(district_of[node])));
+        let areas = areas.unwrap_or_else(|| vec![Vec::new(); count]);
+        let streets = network.edges().iter().map(canvas::ends);
+        let touching = streets.chain(cells.into_iter().flat_map(Cells::contacts));
+        let touching = touching.map(|pair| pair.map(|node| district_of[node]));
+        let colours = colours::assign(&canvas::neighbours(count, touching));
+        Ok(Self { network, summary, district_of, people, areas, colours })
+    }
+
+    /// Each district, with its shelter.
+    pub fn districts(&self) -> impl Iterator<Item = (&'a District, &'a Node)> {
+        self.summary.districts.iter().map(|it| (it, describe::node(self.network, it.shelter)))
+    }
+
+    /// The shelter that a node is sent to.
+    pub fn shelter_of(&self, node: usize) -> &'a Node {
+        describe::node(self.network, self.summary.districts[self.district_of[node]].shelter)
+    }
+
+    /// The hop of every node but the shelters, in order.
+    pub fn hops(&self) -> Vec<Hop> {
+        let Summary { walks, next_hops, .. } = self.summary;
+        let mut farthest_first: Vec<_> = (0..walks.len()).collect();
+        farthest_first.sort_by(|&a, &b| walks[b].total_cmp(&walks[a]));
+        let mut passing = self.people.clone();
+        for node in farthest_first {
+            passing[next_hops[node] as usize] += passing[node];
+        }
+        let hop = |(from, &to): (usize, &u32)| Hop {
+            from,
+            to: to as usize,
+            people: to_decimals(passing[from], 6),
+        };
+        next_hops.iter().enumerate().map(hop).filter(|hop| hop.from != hop.to).collect()
+    }
+}
+
+/// The district whose shelter is the node at this index.
+pub fn district_at(summary: &Summary, shelter: u32) -> Option<usize> {
+    summary.districts.binary_search_by_key(&shelter, |district| district.shelter).ok()
+}
+
+/// The share of a shelter's capacity that is used, if it has any.
+pub fn occupancy(district: &District) -> Option<f64> {
+    district.capacity.filter(|&room| room > 0.0).map(|room| district.people / room)
+}
+
+/// What people call a node.
+pub fn label(node: &Node) -> &str {
+    node.name.as_deref().unwrap_or(&node.id)
+}

@@ -1,0 +1,197 @@
+//! The shapes of a map, which `assets/map.svg` draws for both the report and the pictures.
+
+use std::collections::BTreeMap;
+
+use hinan::Node;
+use hinan_proto::v1::{District, Solution};
+use serde::Serialize;
+
+use super::areas::Polygon;
+use super::canvas::{self, Canvas};
+use super::division::{Division, district_at, label, occupancy};
+use super::plane::{self, Frame, PathData, Point, coarse};
+use super::{colours, to_decimals};
+use crate::print::text::rounded;
+
+/// Room for pins at the edge of a map.
+const MARGIN: f64 = 30.0;
+
+/// A network this small is drawn with the id of every node.
+const FEW_NODES: usize = 60;
+
+/// Routes come in this many widths above the thinnest.
+const ROUTE_WIDTHS: f64 = 6.0;
+
+/// A map.
+#[derive(Serialize)]
+pub struct Drawing {
+    frame: Frame,
+    /// The width of a street: the more there are, the thinner.
+    pen: f64,
+    /// Streets that are no part of the answer.
+    backdrop: PathData,
+    layers: Vec<Layer>,
+    pins: Vec<Pin>,
+    /// Shelters that the rules close.
+    closed: Vec<Label>,
+    labels: Vec<Label>,
+}
+
+/// All that has the colour of one district or tree.
+#[derive(Default, Serialize)]
+struct Layer {
+    colour: &'static str,
+    area: PathData,
+    streets: PathData,
+    /// By their weight: 0 is as thin as a street.
+    routes: BTreeMap<u8, PathData>,
+    dots: PathData,
+}
+
+/// A shelter or a root.
+#[derive(Serialize)]
+struct Pin {
+    at: Point,
+    colour: &'static str,
+    name: String,
+    /// Its load against its capacity, in words.
+    load: String,
+    /// How much of its ring is filled, from 0 to 1. `None` if it has no capacity.
+    gauge: Option<f64>,
+    overfull: bool,
+}
+
+#[derive(Serialize)]
+struct Label {
+    at: Point,
+    text: String,
+}
+
+impl Drawing {
+    /// Districts in their colours, with routes that widen as people join them.
+    pub fn of_plan(canvas: &Canvas, division: &Division) -> Self {
+        let mut drawing = Self::blank(canvas, &division.colours, &division.areas.concat());
+        let (layers, district_of) = (&mut drawing.layers, &division.district_of);
+        for (layer, polygons) in layers.iter_mut().zip(&division.areas) {
+            layer.area = outlines(polygons);
+        }
+        for edge in canvas.network.edges() {
+            let [near, far] = canvas::ends(edge).map(|node| district_of[node]);
+            let mut line = canvas.street(edge);
+            if near == far {
+                layers[near].streets.line(&line);
+            } else {
+                layers[near].streets.line(&plane::head(&line, 0.5));
+                line.reverse();
+                layers[far].streets.line(&plane::head(&line, 0.5));
+            }
+        }
+        let hops = division.hops();
+        let busiest = hops.iter().map(|hop| hop.people).fold(f64::MIN_POSITIVE, f64::max);
+        for hop in hops {
+            let weight = ((hop.people / busiest).sqrt() * ROUTE_WIDTHS).round() as u8;
+            let routes = layers[district_of[hop.from]].routes.entry(weight).or_default();
+            routes.line(&canvas.way(hop.from, hop.to));
+        }
+        if canvas.projection.is_none() || canvas.points.len() <= FEW_NODES {
+            canvas.points.iter().zip(district_of).for_each(|(&at, &to)| layers[to].dots.dot(at));
+        }
+
+        let pin = |((district, shelter), &colour): ((&District, &Node), _)| {
+            Pin::new(canvas.points[district.shelter as usize], colour, shelter).loaded(district)
+        };
+        drawing.pins = division.districts().zip(&division.colours).map(pin).collect();
+        let is_closed =
+            |index, node: &Node| node.shelter && district_at(division.summary, index).is_none();
+        drawing.closed = labels(canvas, is_closed);
+        drawing.name_nodes(canvas, |index| district_at(division.summary, index).is_some());
+        drawing
+    }
+
+    /// A solution's trees, each in its own colour, or its facilities, over the whole network.
+    pub fn of_solution(canvas: &Canvas, solution: &Solution) -> Self {
+        let network = canvas.network;
+        let edges =
+            solution.edges.as_chunks().0.iter().map(|ends: &[u32; 2]| ends.map(|it| it as usize));
+        let mut rooted = vec![None; canvas.points.len()];
+        for (tree, &root) in solution.roots.iter().enumerate() {
+            rooted[root as usize] = Some(tree);
+        }
+        let joined = canvas::neighbours(rooted.len(), edges.clone());
+        let tree_of: Vec<_> =
+            canvas::spread(rooted, &joined).map(Option::unwrap_or_default).collect();
+        let touching = network.edges().iter().map(|it| canvas::ends(it).map(|node| tree_of[node]));
+        let colours = colours::assign(&canvas::neighbours(solution.roots.len().max(1), touching));
+
+        let mut drawing = Self::blank(canvas, &colours, &[]);
+        network.edges().iter().for_each(|edge| drawing.backdrop.line(&canvas.street(edge)));
+        let parts = solution.partial_edges.iter();
+        let parts = parts.map(|it| ([it.source as usize, it.target as usize], it.fraction));
+        for ([from, to], fraction) in edges.map(|ends| (ends, 1.0)).chain(parts) {
+            let built = drawing.layers[tree_of[from]].routes.entry(2).or_default();
+            built.line(&plane::head(&canvas.way(from, to), fraction));
+        }
+        for node in solution.nodes.iter().map(|&node| node as usize) {
+            drawing.layers[tree_of[node]].dots.dot(canvas.points[node]);
+        }
+        let pin = |(&root, colour): (&u32, _)| {
+            Pin::new(canvas.points[root as usize], colour, &network.nodes()[root as usize])
+        };
+        drawing.pins = solution.roots.iter().zip(colours).map(pin).collect();
+        drawing.name_nodes(canvas, |index| solution.roots.contains(&index));
+        drawing
+    }
+
+    /// Empty layers, in a frame that holds the network and these areas.
+    fn blank(canvas: &Canvas, colours: &[&'static str], areas: &[Polygon]) -> Self {
+        let edges = canvas.network.edges();
+        let streets = edges.iter().flat_map(|edge| canvas.street(edge));
+        let others = canvas.points.iter().chain(areas.iter().flatten().flatten()).copied();
+        Self {
+            frame: Frame::around(streets.chain(others)).padded(MARGIN),
+            pen: to_decimals((50.0 / (edges.len() as f64).sqrt()).clamp(0.6, 2.0), 1),
+            backdrop: PathData::default(),
+            layers: colours.iter().map(|&colour| Layer { colour, ..Layer::default() }).collect(),
+            pins: Vec::new(),
+            closed: Vec::new(),
+            labels: Vec::new(),
+        }
+    }
+
+    fn name_nodes(&mut self, canvas: &Canvas, has_pin: impl Fn(u32) -> bool) {
+        if canvas.points.len() <= FEW_NODES {
+            self.labels = labels(canvas, |index, _| !has_pin(index));
+        }
+    }
+}
+
+impl Pin {
+    fn new(at: Point, colour: &'static str, node: &Node) -> Self {
+        let name = label(node).into();
+        Self { at: coarse(at), colour, name, load: String::new(), gauge: None, overfull: false }
+    }
+
+    fn loaded(self, district: &District) -> Self {
+        let people = rounded(district.people);
+        let load = match district.capacity {
+            Some(capacity) => format!("{people} of {}", rounded(capacity)),
+            None => people,
+        };
+        let gauge = district.capacity.map(|_| occupancy(district).map_or(1.0, |it| it.min(1.0)));
+        let overfull = district.capacity.is_some_and(|capacity| district.people > capacity);
+        Self { load, gauge, overfull, ..self }
+    }
+}
+
+/// The rings of some polygons, as one path.
+pub fn outlines(polygons: &[Polygon]) -> PathData {
+    let mut path = PathData::default();
+    polygons.iter().flatten().for_each(|ring| path.ring(ring));
+    path
+}
+
+fn labels(canvas: &Canvas, wanted: impl Fn(u32, &Node) -> bool) -> Vec<Label> {
+    let nodes = (0..).zip(canvas.network.nodes()).zip(&canvas.points);
+    let nodes = nodes.filter(|&((index, node), _)| wanted(index, node));
+    nodes.map(|((_, node), &at)| Label { at: coarse(at), text: label(node).into() }).collect()
+}

@@ -1,0 +1,20 @@
+//! A map as an SVG file of its own, with a caption and a key.
+
+use minijinja::context;
+use minijinja::value::Serde;
+
+use super::canvas::{Canvas, SIDE};
+use super::drawing::Drawing;
+use super::{round_step, templates, to_decimals};
+use crate::failure::Result;
+
+/// The text of the file.
+pub fn render(canvas: &Canvas, drawing: &Drawing, caption: &str) -> Result<String> {
+    let scale_bar = canvas.projection.map(|projection| {
+        let metres = round_step(SIDE / 15.0 * projection.metres());
+        context! { metres, width => to_decimals(metres / projection.metres(), 1) }
+    });
+    let (town, credit) = (canvas.title, canvas.network.credit());
+    let map = Serde(drawing);
+    templates::render("picture.svg", context! { town, credit, caption, map, scale_bar })
+}

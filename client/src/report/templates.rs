@@ -1,0 +1,69 @@
+//! Fills the templates in `assets`, which escape every value that they print.
+
+use minijinja::syntax::SyntaxConfig;
+use minijinja::{AutoEscape, Environment, Error, UndefinedBehavior, Value, escape_formatter};
+use unicode_width::UnicodeWidthStr;
+
+use crate::failure::{Failure, Result};
+use crate::print::text::{self, harmless};
+
+macro_rules! assets {
+    ($($name:literal),+ $(,)?) => { [$(($name, include_str!(concat!("assets/", $name)))),+] };
+}
+
+const ASSETS: [(&str, &str); 7] = assets![
+    "curve.svg",
+    "map.svg",
+    "picture.svg",
+    "report.css",
+    "report.html",
+    "report.js",
+    "viewport.js",
+];
+
+/// The text of the template `name`, given its variables.
+pub fn render(name: &str, variables: Value) -> Result<String> {
+    let filled = environment().and_then(|it| it.get_template(name)?.render(variables));
+    filled.map_err(|error| Failure::other(format!("{name} cannot be drawn: {error}")))
+}
+
+fn environment() -> Result<Environment<'static>, Error> {
+    let mut environment = Environment::new();
+    let mut syntax = SyntaxConfig::builder();
+    environment.set_syntax(
+        syntax.trim_blocks(true).lstrip_blocks(true).keep_trailing_newline(true).build()?,
+    );
+    environment.set_undefined_behavior(UndefinedBehavior::Strict);
+    environment.set_auto_escape_callback(|_| AutoEscape::Html);
+    environment.set_formatter(|out, state, value| match value.as_str() {
+        Some(text) if !value.is_safe() => escape_formatter(out, state, &legible(text).into()),
+        _ => escape_formatter(out, state, value),
+    });
+    environment.set_loader(|name| {
+        Ok(ASSETS.iter().find(|asset| asset.0 == name).map(|asset| asset.1.to_owned()))
+    });
+    environment.add_filter("rounded", text::rounded);
+    environment.add_filter("number", text::number);
+    environment.add_filter("percent", text::percent);
+    environment.add_filter("counted", |count: u64, noun: &str| text::counted(count, noun));
+    environment.add_filter("columns", |text: &str| legible(text).width());
+    environment.add_filter("wrap", wrap);
+    Ok(environment)
+}
+
+/// Text without what XML forbids, or what would reorder the text around it.
+pub fn legible(text: &str) -> String {
+    harmless(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
+/// Breaks text into lines of about so many columns, since SVG does not. Japanese breaks anywhere.
+fn wrap(text: &str, columns: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_inclusive(|c: char| c == ' ' || c >= '\u{3000}') {
+        match lines.last_mut() {
+            Some(line) if line.width() + word.width() <= columns => *line += word,
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
