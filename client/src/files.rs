@@ -4,7 +4,12 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::process;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::{process, thread};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+use signal_hook::low_level::emulate_default_handler;
 
 use crate::failure::{Failure, Result};
 
@@ -57,6 +62,8 @@ impl Draft {
     fn with_mode(path: &Path, mode: u32) -> Result<Self> {
         let replaceable = path.symlink_metadata().map_or(true, |found| found.is_file());
         let scratch = replaceable.then(|| with_suffix(path, &format!(".{}.part", process::id())));
+        let mut unfinished = unfinished();
+        unfinished.extend(scratch.clone());
         let mut options = OpenOptions::new();
         options.write(true).create(true).truncate(true).mode(mode);
         let file = options.open(scratch.as_deref().unwrap_or(path));
@@ -72,11 +79,8 @@ impl Draft {
     /// Gives the file its name.
     pub fn publish(mut self) -> Result {
         self.append(|writer| writer.flush())?;
-        if let Some(scratch) = &self.scratch {
-            fs::rename(scratch, &self.path).map_err(|error| unwritable(&self.path, error))?;
-            self.scratch = None;
-        }
-        Ok(())
+        let Some(scratch) = &self.scratch else { return Ok(()) };
+        fs::rename(scratch, &self.path).map_err(|error| unwritable(&self.path, error))
     }
 
     /// Gives the file its name in a way that outlasts a loss of power.
@@ -94,10 +98,29 @@ impl Draft {
 impl Drop for Draft {
     fn drop(&mut self) {
         if let Some(scratch) = &self.scratch {
-            // The failure that abandoned the draft is the one to report.
+            // Either it was published, or the failure that abandoned it is the one to report.
             let _ = fs::remove_file(scratch);
+            unfinished().retain(|path| path != scratch);
         }
     }
+}
+
+/// The scratch files to remove if Ctrl-C ends the process, which runs no destructors.
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    static WATCH: Once = Once::new();
+    WATCH.call_once(|| {
+        let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
+        thread::spawn(move || {
+            for signal in &mut signals {
+                // The lock is held to the end, so that no draft begins meanwhile.
+                let paths = unfinished();
+                paths.iter().for_each(|path| drop(fs::remove_file(path)));
+                let _ = emulate_default_handler(signal);
+            }
+        });
+    });
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// `path` with more text at its end.
