@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::fmt::Display;
+use std::path::Path;
 use std::{io, iter};
 
 use hinan_proto::v1::Reason;
@@ -35,6 +36,19 @@ impl Failure {
     /// Whether it has this reason.
     pub fn is(&self, reason: Reason) -> bool {
         matches!(self, Self::Error(own, _) if *own == reason)
+    }
+
+    /// Names the file that a plan came from, if the fault is in one of the plan's entries.
+    ///
+    /// The entry's number goes, since entries are sorted on their way; the cause names the node.
+    pub fn in_plan(self, file: &Path) -> Self {
+        if let Self::Error(Reason::InvalidInput, message) = &self
+            && let Some((_, cause)) =
+                message.strip_prefix("entry ").and_then(|it| it.split_once(": "))
+        {
+            return Self::bad_input(format!("{}: {cause}", file.display()));
+        }
+        self
     }
 
     /// Tells the user, and gives the exit status.

@@ -1,14 +1,13 @@
 //! The flags that turn a town's own files into a network.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use hinan::import::{self, Column, Decimal, Hazard, Imported, Input};
+use hinan::import::{self, Column, Decimal, Hazard, Input};
 
 use super::{one_of, positive};
-use crate::failure::Result;
-use crate::print;
+use crate::source::Files;
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Input files")]
 pub struct InputFlags {
     /// Shelters as CSV, xlsx or GeoJSON, by node id or by coordinates
@@ -51,11 +50,9 @@ pub struct InputFlags {
 }
 
 impl InputFlags {
-    /// Reads a network and the tables that go with it, and passes on the reader's notes.
-    pub fn read(&self, network: impl Into<Input>) -> Result<&'static Imported> {
-        let imported = import::read(network, &self.options())?;
-        imported.notes.iter().for_each(print::note);
-        Ok(Box::leak(Box::new(imported)))
+    /// A network's file, with the tables that go with it.
+    pub fn files(&self, network: &Path) -> &'static Files {
+        Files::open(network, |open| self.options(open))
     }
 
     /// Whether a flag is given that would alter a network, as none can for a stored one.
@@ -66,11 +63,11 @@ impl InputFlags {
             || self.drop_unreachable
     }
 
-    pub(super) fn options(&self) -> import::Options {
+    pub(super) fn options(&self, mut open: impl FnMut(&Path) -> Input) -> import::Options {
         let mut options = import::Options::default();
-        options.shelters = self.shelters.as_ref().map(Input::from);
-        options.population = self.population.as_ref().map(Input::from);
-        options.nodes = self.nodes.as_ref().map(Input::from);
+        options.shelters = self.shelters.as_deref().map(&mut open);
+        options.population = self.population.as_deref().map(&mut open);
+        options.nodes = self.nodes.as_deref().map(&mut open);
         options.hazard = self.hazard;
         options.columns = self.columns.clone();
         options.drop_unreachable = self.drop_unreachable;

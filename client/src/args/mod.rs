@@ -41,10 +41,10 @@ pub struct Question {
 }
 
 impl Question {
-    /// Reads the files that the question names. If `summarize`, plans will come with summaries.
-    pub fn subject(&self, summarize: bool) -> Result<Subject> {
+    /// Opens the files that the question names. If `summarize`, plans will come with summaries.
+    pub fn subject(&self, summarize: bool) -> Subject {
         let query = Query { rules: Some(self.rules.message()), summarize, ..self.limit.query() };
-        Ok(Subject { source: source(self.source.as_ref(), &self.input)?, query, problem: None })
+        Subject { source: source(self.source.as_ref(), &self.input), query, problem: None }
     }
 }
 
@@ -62,20 +62,21 @@ impl TimeLimit {
     }
 }
 
-/// Reads `word` as a file if it is one or can only mean one, and otherwise takes it as a name.
-pub fn source(word: &Path, input: &InputFlags) -> Result<Source> {
+/// Takes `word` as a file if it is one or can only mean one, and otherwise as a name.
+pub fn source(word: &Path, input: &InputFlags) -> Source {
     let is_file = word.metadata().is_ok_and(|found| !found.is_dir());
     match word.to_str() {
         Some(name) if !is_file && !name.contains('/') && !input.changes_network() => {
-            Ok(Source::Stored(name.into()))
+            Source::Stored(name.into())
         }
-        _ => Ok(Source::Read(input.read(word)?)),
+        _ => Source::Files(input.files(word)),
     }
 }
 
 /// Reads a file that gives each node's shelter.
 pub fn read_plan(path: &Path, input: &InputFlags) -> Result<Vec<v1::Choice>> {
-    Ok(hinan::import::read_plan(path, &input.options())?.into_iter().map(Into::into).collect())
+    let rows = hinan::import::read_plan(path, &input.options(|path| path.into()))?;
+    Ok(rows.into_iter().map(Into::into).collect())
 }
 
 /// Parses one of the library's named values, and lists the names in the help.

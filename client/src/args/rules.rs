@@ -111,6 +111,14 @@ impl Goal {
             (None, _) => Ok(Vec::new()),
         }
     }
+
+    /// Names the present plan's file, if the failure is about it.
+    pub fn locate(&self, failure: Failure) -> Failure {
+        match &self.from {
+            Some(file) => failure.in_plan(file),
+            None => failure,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -27,12 +27,13 @@ pub struct Best {
 impl Best {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
         let (by, from) = (self.goal.by(), self.goal.present_plan(&self.question.input)?);
-        let subject = self.question.subject(!out.wants_json() || self.save.is_wanted())?;
-        let mut answers = subject.ask(daemon, async |mut hinan, query| {
+        let subject = self.question.subject(!out.wants_json() || self.save.is_wanted());
+        let answers = subject.ask(daemon, async |mut hinan, query| {
             hinan
                 .best(BestRequest { query, by: by.into(), top: self.top, from: from.clone() })
                 .await
-        })?;
+        });
+        let mut answers = answers.map_err(|failure| self.goal.locate(failure))?;
         let network = subject.network(daemon, &answers.context)?;
         let mut printer = PlanPrinter::new(out, network, &answers.context)?;
         let mut folder = self.save.folder(network)?;

@@ -25,7 +25,7 @@ pub struct Build {
 
 impl Build {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(false)?;
+        let subject = self.question.subject(false);
         let request = |query| BuildRequest { query, name: self.name.clone().unwrap_or_default() };
         if self.detach {
             return tasks::submit(&subject, |query| Work::Build(request(query)), daemon, out);

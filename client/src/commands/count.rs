@@ -32,7 +32,7 @@ impl Count {
             (_, true) => CountMode::Estimate,
             _ => CountMode::Unspecified,
         };
-        let answers = self.question.subject(false)?.ask(daemon, async |mut hinan, query| {
+        let answers = self.question.subject(false).ask(daemon, async |mut hinan, query| {
             hinan.count(CountRequest { query, mode: mode.into(), seed: self.seed }).await
         })?;
         let (context, count) = answers.only()?;

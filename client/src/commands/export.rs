@@ -85,7 +85,7 @@ impl Export {
     }
 
     fn members(&self, daemon: &mut Daemon, mut write: impl FnMut(&[u8]) -> Result) -> Result {
-        let subject = self.question.subject(false)?;
+        let subject = self.question.subject(false);
         let mut answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.enumerate(EnumerateRequest { query, limit: self.limit }).await
         })?;
@@ -103,7 +103,7 @@ impl Export {
         daemon: &mut Daemon,
         mut write: impl FnMut(&[u8]) -> Result,
     ) -> Result {
-        let subject = self.question.subject(false)?;
+        let subject = self.question.subject(false);
         let mut answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.export(ExportRequest { query, format: format.into() }).await
         })?;

@@ -27,7 +27,7 @@ pub struct Import {
 
 impl Import {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let network = &self.input.read(&self.network)?.network;
+        let network = self.input.files(&self.network).parse()?;
         let id = network.id().to_string();
         let outcome = if let Some(path) = &self.out {
             files::write(path, |file| write_json(network, file))?;

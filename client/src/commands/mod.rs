@@ -68,7 +68,7 @@ pub enum Command {
     /// Show which nodes are settled, and which are open to choice
     ///
     /// For each node it gives the share of all plans that send it to each shelter. Under
-    /// capacities the shares are those of a uniform sample.
+    /// capacities the shares may be those of a uniform sample, and then say so.
     #[command(after_help = examples!["shares town.json --max-detour 200"])]
     Shares(shares::Shares),
 

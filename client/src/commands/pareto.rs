@@ -26,7 +26,7 @@ pub struct Pareto {
 
 impl Pareto {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(self.save.is_wanted())?;
+        let subject = self.question.subject(self.save.is_wanted());
         let answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.pareto(ParetoRequest { query, points: self.points.unwrap_or_default() }).await
         })?;

@@ -3,19 +3,18 @@
 use std::env;
 
 use hinan::Network;
-use hinan::import::Input;
 use hinan_proto::v1::{
     Choice, Context, Criterion, PlanRequest, Query, Reason, Recommendation, Shares, SharesRequest,
 };
 use serde_json::json;
 
-use crate::args::{Goal, InputFlags, Question, Save, TimeLimit};
+use crate::args::{Goal, Question, Save, TimeLimit};
 use crate::daemon::{Answers, Daemon};
 use crate::failure::Result;
 use crate::print::json::{PlanLines, merged};
 use crate::print::{self, Out, describe, json};
 use crate::report::{Choices, Findings};
-use crate::source::{Source, Subject};
+use crate::source::{Files, Source, Subject};
 
 const HELSINKI: &[u8] = include_bytes!("../../../examples/helsinki.json");
 
@@ -38,7 +37,8 @@ pub struct Plan {
 impl Plan {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
         let from = self.goal.present_plan(&self.question.input)?;
-        plan(self.question.subject(true)?, self.goal.by(), &from, &self.save, daemon, out)
+        plan(self.question.subject(true), self.goal.by(), &from, &self.save, daemon, out)
+            .map_err(|failure| self.goal.locate(failure))
     }
 }
 
@@ -50,9 +50,9 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let town = InputFlags::default().read(Input::memory("helsinki.json", HELSINKI))?;
+        let source = Source::Files(Files::built_in("helsinki.json", HELSINKI));
         let query = Query { summarize: true, ..TimeLimit::default().query() };
-        let subject = Subject { source: Source::Read(town), query, problem: None };
+        let subject = Subject { source, query, problem: None };
         plan(subject, Criterion::TotalDistance, &[], &self.save, daemon, out)
     }
 }

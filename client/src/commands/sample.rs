@@ -28,7 +28,7 @@ pub struct Sample {
 
 impl Sample {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(!out.wants_json() || self.save.is_wanted())?;
+        let subject = self.question.subject(!out.wants_json() || self.save.is_wanted());
         let mut answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.sample(SampleRequest { query, number: self.number, seed: self.seed }).await
         })?;

@@ -68,7 +68,7 @@ pub fn status(daemon: &mut Daemon, out: &mut Out) -> Result {
         place,
         ("Listens on", status.listen.clone()),
         ("Store", holds.map(|(how_many, noun)| counted(how_many, noun)).join(", ")),
-        ("Disk", format!("{stored}{quota}, in files of {on_disk}")),
+        ("Disk", format!("{stored}{quota}; the files take {on_disk}")),
         ("Memory", format!("{} of {}", bytes(status.memory_used), bytes(status.memory_budget))),
         ("Tasks", format!("{running_tasks} running, {queued_tasks} queued; {built} built so far")),
         ("Threads", status.threads.to_string()),

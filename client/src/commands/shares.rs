@@ -14,7 +14,7 @@ use crate::print::{Out, Table, json};
 
 #[derive(clap::Args)]
 pub struct Shares {
-    /// How many plans to draw under capacities [default: 2000]
+    /// How many plans to draw, if the shares cannot be exact [default: 2000]
     #[arg(long, value_name = "N", value_parser = at_least_one::<u32>)]
     samples: Option<u32>,
 
@@ -32,7 +32,7 @@ pub struct Shares {
 
 impl Shares {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(false)?;
+        let subject = self.question.subject(false);
         let samples = self.samples.unwrap_or_default().into();
         let answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.shares(SharesRequest { query, samples, seed: self.seed }).await
@@ -45,13 +45,14 @@ impl Shares {
         }
 
         let (settled, mut open): (Vec<_>, Vec<_>) = by_node(&shares).partition(|it| it.len() == 1);
-        let basis = match shares.exact {
+        let basis: String = match shares.exact {
             true => "exact, over all plans".into(),
             false => format!("estimated from {}", counted(shares.samples, "random plan")),
         };
+        let bound_by = if context.capacity { " within the capacities" } else { "" };
         let settled_how = if shares.exact { "every plan" } else { "every plan that was drawn" };
         out.facts(&[
-            ("Shares", basis),
+            ("Shares", basis + bound_by),
             ("Rules", describe::flags(context.rules.as_ref())),
             ("Settled", format!("{}, the same in {settled_how}", counted(settled.len(), "node"))),
             ("Open", counted(open.len(), "node")),
@@ -89,7 +90,7 @@ fn shelter_table(network: &Network, settled: &[&[Share]], open: &[&[Share]]) -> 
         tallies.filter(|(_, (settled, _))| *settled > 0).map(|(shelter, (settled, open))| {
             [id(network, shelter).into(), name(network, shelter), grouped(settled), grouped(open)]
         });
-    let columns = [Left("Shelter"), Left("Name"), Right("Settled nodes"), Right("Possible nodes")];
+    let columns = [Left("Shelter"), Left("Name"), Right("Settled nodes"), Right("Open nodes")];
     Table::new(columns, rows)
 }
 

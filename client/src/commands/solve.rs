@@ -162,7 +162,7 @@ impl Job {
         out: &mut Out,
     ) -> Result {
         let subject = Subject {
-            source: args::source(self.network.as_ref(), &self.input)?,
+            source: args::source(self.network.as_ref(), &self.input),
             query: self.limit.query(),
             problem: request.problem.as_ref().and_then(|it| it.with_method(&request.method).ok()),
         };

@@ -25,12 +25,12 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, daemon: &mut Daemon, out: &mut Out) -> Result {
-        let subject = self.question.subject(false)?;
+        let subject = self.question.subject(false);
         let plan = read_plan(&self.plan, &self.question.input)?;
         let answers = subject.ask(daemon, async |mut hinan, query| {
             hinan.verify(VerifyRequest { query, plan: plan.clone() }).await
-        })?;
-        let (context, verdict) = answers.only()?;
+        });
+        let (context, verdict) = answers.map_err(|failure| failure.in_plan(&self.plan))?.only()?;
         let network = subject.network(daemon, &context)?;
         let (summary, violations) = (verdict.summary.unwrap_or_default(), verdict.violations);
 

@@ -83,7 +83,8 @@ pub fn percent(fraction: f64) -> String {
 /// A count of any size, or an estimate such as `3.09e60`, in a width that fits a table.
 pub fn count(decimal: &str) -> String {
     if !decimal.bytes().all(|byte| byte.is_ascii_digit()) {
-        return decimal.into();
+        let small = decimal.parse().ok().filter(|&estimate: &f64| estimate < 1e12);
+        return small.map_or_else(|| decimal.into(), rounded);
     }
     if decimal.len() <= MOST_DIGITS {
         return grouped(decimal);
@@ -122,7 +123,8 @@ pub fn duration(seconds: f64) -> String {
         10.0.. => format!("{seconds:.0} s"),
         1.0.. => format!("{seconds:.1} s"),
         0.01.. => format!("{:.0} ms", seconds * 1e3),
-        _ => format!("{:.1} ms", seconds * 1e3),
+        0.0001.. => format!("{:.1} ms", seconds * 1e3),
+        _ => "<0.1 ms".into(),
     }
 }
 
@@ -162,7 +164,7 @@ mod tests {
         assert_eq!(count("10229755"), "10,229,755");
         assert_eq!(count(&format!("1956{}", "0".repeat(400))), "1.96e403");
         assert_eq!(count(&"9".repeat(30)), "1.00e30");
-        assert_eq!(count("3.09e60"), "3.09e60");
+        assert_eq!(["3.09e60", "6.33e5"].map(count), ["3.09e60", "633,000"]);
     }
 
     #[test]

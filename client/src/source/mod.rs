@@ -1,8 +1,12 @@
 //! What a question is about, and how that reaches the daemon in the fewest calls.
 
+mod files;
+mod memo;
+
+use std::path::Path;
 use std::sync::Arc;
 
-use hinan::import::Imported;
+pub use files::Files;
 use hinan::locate::Problem;
 use hinan::{Network, Scenario};
 use hinan_proto::Reply;
@@ -13,7 +17,7 @@ use tonic::Streaming;
 use crate::daemon::{Answers, Client, Daemon, Rpc};
 use crate::failure::{Failure, Result};
 
-/// Up to this size, sending a network costs less than asking whether the daemon has it.
+/// Up to this size, sending a network costs less than asking a remote daemon whether it has it.
 const ALWAYS_SENT_BYTES: usize = 120_000;
 
 /// Up to this size a network goes inside the request, well within gRPC's usual limit.
@@ -21,8 +25,8 @@ const ONE_MESSAGE_BYTES: usize = 3_000_000;
 
 /// Where a question's network comes from.
 pub enum Source {
-    /// Read from files. It lives until the process ends, which is quicker than freeing it.
-    Read(&'static Imported),
+    /// The user's files.
+    Files(&'static Files),
     /// The name or id of a stored diagram, or the id of a stored network.
     Stored(String),
 }
@@ -46,7 +50,13 @@ impl Subject {
         daemon: &mut Daemon,
         rpc: impl AsyncFn(Client, Option<Query>) -> Rpc<Streaming<R>>,
     ) -> Result<Answers<R>> {
-        self.send(daemon, |daemon, query| daemon.ask(async |hinan| rpc(hinan, Some(query())).await))
+        let answers = self.send(daemon, |daemon, query| {
+            daemon.ask(async |hinan| rpc(hinan, Some(query())).await)
+        })?;
+        if let Source::Files(files) = self.source {
+            files.remember(daemon.address(), &answers.context.network_id);
+        }
+        Ok(answers)
     }
 
     /// Makes a call that holds a `Query`, and uploads the network if the daemon lacks it.
@@ -60,18 +70,17 @@ impl Subject {
         };
         match &self.source {
             Source::Stored(name) => send_name(name, daemon, call),
-            Source::Read(Imported { network, .. }) => {
-                send_network(network, daemon, call).map_err(|failure| {
-                    // The daemon never sees files, so it cannot name the file and row at fault. The
-                    // same check here can.
-                    let located = failure.is(Reason::InvalidInput).then(|| self.fault_in(network));
-                    located.flatten().map_or(failure, Failure::from)
-                })
-            }
+            Source::Files(files) => send_files(files, daemon, call).map_err(|failure| {
+                // The daemon never sees files, so it cannot name the file and row at fault. The
+                // same check here can.
+                let located = failure.is(Reason::InvalidInput).then(|| self.fault_in(files));
+                located.flatten().map_or(failure, Failure::from)
+            }),
         }
     }
 
-    fn fault_in(&self, network: &Network) -> Option<hinan::Error> {
+    fn fault_in(&self, files: &Files) -> Option<hinan::Error> {
+        let network = files.parse().ok()?;
         if let Some(problem) = &self.problem {
             return problem.check(network).err();
         }
@@ -82,7 +91,7 @@ impl Subject {
     /// What was moved, pooled or left out when the files were read.
     pub fn notes(&self) -> &'static [String] {
         match self.source {
-            Source::Read(imported) => &imported.notes,
+            Source::Files(files) => files.notes(),
             Source::Stored(_) => &[],
         }
     }
@@ -90,34 +99,41 @@ impl Subject {
     /// The network that an answer's node indexes refer to.
     pub fn network(&self, daemon: &mut Daemon, context: &Context) -> Result<&'static Network> {
         match self.source {
-            Source::Read(imported) => Ok(&imported.network),
-            Source::Stored(_) => daemon.download(&context.network_id),
+            Source::Files(files) if files.parsed().is_some() => files.parse(),
+            _ => daemon.download(&context.network_id),
         }
     }
 }
 
-fn send_network<T>(
-    network: &'static Network,
+fn send_files<T>(
+    files: &'static Files,
     daemon: &mut Daemon,
     call: impl Fn(&mut Daemon, &dyn Fn() -> query::Source) -> Result<T>,
 ) -> Result<T> {
-    let whole = || query::Source::Network(whole_network(network));
+    let lacks_it = |outcome: &Result<T>| fails_with(outcome, Reason::NetworkNotFound);
+    if let Some(id) = files.recall(daemon.address()) {
+        let outcome = call(daemon, &|| query::Source::NetworkId(id.into()));
+        if !lacks_it(&outcome) {
+            return outcome;
+        }
+    }
+    let network = files.parse()?;
     let by_id = || query::Source::NetworkId(network.id().to_string());
     daemon.route_by(|| network.id().to_string());
+    // With no memo of it, the local daemon seldom has the network.
+    let unasked = if daemon.address().is_local() { ONE_MESSAGE_BYTES } else { ALWAYS_SENT_BYTES };
     let size = wire_size(network);
-    if size <= ALWAYS_SENT_BYTES {
-        return call(daemon, &whole);
-    }
-    match call(daemon, &by_id) {
-        Err(failure) if failure.is(Reason::NetworkNotFound) && size <= ONE_MESSAGE_BYTES => {
-            call(daemon, &whole)
+    if size > unasked {
+        let outcome = call(daemon, &by_id);
+        if !lacks_it(&outcome) {
+            return outcome;
         }
-        Err(failure) if failure.is(Reason::NetworkNotFound) => {
-            daemon.upload(network)?;
-            call(daemon, &by_id)
-        }
-        outcome => outcome,
     }
+    if size > ONE_MESSAGE_BYTES {
+        daemon.upload(network)?;
+        return call(daemon, &by_id);
+    }
+    call(daemon, &|| query::Source::Network(whole_network(network)))
 }
 
 fn send_name<T>(
@@ -126,7 +142,7 @@ fn send_name<T>(
     call: impl Fn(&mut Daemon, &dyn Fn() -> query::Source) -> Result<T>,
 ) -> Result<T> {
     let is_missing = |outcome: &Result<T>| {
-        outcome.as_ref().is_err_and(|it| it.is(Reason::NotFound) || it.is(Reason::NetworkNotFound))
+        fails_with(outcome, Reason::NotFound) || fails_with(outcome, Reason::NetworkNotFound)
     };
     let may_be_id = name.len() >= 4 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
     daemon.route_by(|| name.into());
@@ -135,10 +151,16 @@ fn send_name<T>(
         outcome = call(daemon, &|| query::Source::NetworkId(name.into()));
     }
     if is_missing(&outcome) {
-        let cause = "there is no such file, and nothing stored has that name or id";
-        return Err(Failure::bad_input(format!("{name}: {cause} (see `hinan list`)")));
+        let on_disk =
+            if Path::new(name).is_dir() { "it is a folder" } else { "there is no such file" };
+        let in_store = "nothing stored has that name or id (see `hinan list`)";
+        return Err(Failure::bad_input(format!("{name}: {on_disk}, and {in_store}")));
     }
     outcome
+}
+
+fn fails_with<T>(outcome: &Result<T>, reason: Reason) -> bool {
+    outcome.as_ref().is_err_and(|failure| failure.is(reason))
 }
 
 /// About how many bytes the network takes in a message.

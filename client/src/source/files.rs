@@ -1,0 +1,126 @@
+//! A town's files, which are parsed at most once, and not at all if the daemon has their network.
+
+use std::cell::{Cell, LazyCell, OnceCell};
+use std::fs;
+use std::path::Path;
+
+use hinan::import::{self, Imported, Input, Options};
+use hinan::{ContentId, Network};
+
+use super::memo::{Memo, Slot};
+use crate::daemon::Address;
+use crate::failure::Result;
+use crate::print;
+
+/// Files smaller than this in all are parsed about as quickly as a memo is kept.
+const FEWEST_BYTES: usize = 64 << 10;
+
+/// A file larger than this is left for the importer, which has limits of its own, to open.
+const MOST_BYTES: u64 = 256 << 20;
+
+/// Turns a path into what the importer takes.
+type Open<'a> = &'a mut dyn FnMut(&Path) -> Input;
+
+/// Holds the files' bytes, and frees them once it has run.
+type Parse = Box<dyn FnOnce() -> hinan::Result<Imported>>;
+
+/// The files of one network, and the options for reading them.
+pub struct Files {
+    /// Stands for all that decides the network. `None` if the files are not to be remembered.
+    digest: Option<ContentId>,
+    imported: LazyCell<hinan::Result<Imported>, Parse>,
+    is_parsed: Cell<bool>,
+    memo: OnceCell<Memo>,
+}
+
+impl Files {
+    /// Opens a network's file, and lets `options` open the rest. The result lives until the process
+    /// ends, which is quicker than freeing it.
+    pub fn open(network: &Path, options: impl FnOnce(Open) -> Options) -> &'static Self {
+        let mut opener = Opener::default();
+        let (network, options) = (opener.open(network), options(&mut |path| opener.open(path)));
+        let digest = opener.digest(&format!("{network:?} {options:?}"));
+        Self::new(network, options, digest)
+    }
+
+    /// A file that is built into the program.
+    pub fn built_in(name: &str, bytes: &'static [u8]) -> &'static Self {
+        Self::new(Input::memory(name, bytes), Options::default(), None)
+    }
+
+    fn new(network: Input, options: Options, digest: Option<ContentId>) -> &'static Self {
+        let parse: Parse = Box::new(move || import::read(network, &options));
+        let (imported, is_parsed) = (LazyCell::new(parse), Cell::new(false));
+        Box::leak(Box::new(Self { digest, imported, is_parsed, memo: OnceCell::new() }))
+    }
+
+    /// The network. The first call parses the files, and passes on the reader's notes.
+    pub fn parse(&self) -> Result<&Network> {
+        let imported = self.imported.as_ref().map_err(Clone::clone)?;
+        self.is_parsed.set(true);
+        imported.notes.iter().for_each(print::note);
+        Ok(&imported.network)
+    }
+
+    /// The network, if the files have been parsed.
+    pub(super) fn parsed(&self) -> Option<&Imported> {
+        self.is_parsed.get().then(|| self.imported.as_ref().ok())?
+    }
+
+    /// What was moved, pooled or left out when the files were read.
+    pub(super) fn notes(&self) -> &[String] {
+        let remembered = || self.memo.get().map(|memo| &memo.notes);
+        self.parsed().map(|imported| &imported.notes).or_else(remembered).map_or(&[], Vec::as_slice)
+    }
+
+    /// The id under which the daemon has had this network. Passes on the notes, as parsing would.
+    pub(super) fn recall(&self, daemon: &Address) -> Option<&str> {
+        if self.memo.get().is_none() {
+            let memo = self.slot(daemon)?.read()?;
+            memo.notes.iter().for_each(print::note);
+            self.memo.get_or_init(|| memo);
+        }
+        self.memo.get().map(|memo| memo.network_id.as_str())
+    }
+
+    /// Records that the daemon has this network under an id.
+    pub(super) fn remember(&self, daemon: &Address, network_id: &str) {
+        self.memo.get_or_init(|| {
+            let memo = Memo { network_id: network_id.into(), notes: self.notes().to_vec() };
+            if let Some(slot) = self.slot(daemon) {
+                slot.write(&memo);
+            }
+            memo
+        });
+    }
+
+    fn slot(&self, daemon: &Address) -> Option<Slot> {
+        let digest = self.digest.filter(|_| daemon.is_local())?;
+        Some(Slot::new(&daemon.data_dir().ok()?, digest))
+    }
+}
+
+/// Loads files into memory, so that the bytes that are hashed are the ones that are parsed.
+#[derive(Default)]
+struct Opener {
+    /// `None` for a file that was not loaded.
+    digests: Vec<Option<ContentId>>,
+    bytes: usize,
+}
+
+impl Opener {
+    /// The file, for the importer. It is the importer that reads a pipe, or says what is wrong.
+    fn open(&mut self, path: &Path) -> Input {
+        let is_plain = path.metadata().is_ok_and(|it| it.is_file() && it.len() <= MOST_BYTES);
+        let bytes = is_plain.then(|| fs::read(path).ok()).flatten();
+        self.digests.push(bytes.as_deref().map(ContentId::of));
+        self.bytes += bytes.as_ref().map_or(0, Vec::len);
+        bytes.map_or_else(|| path.into(), |bytes| Input::memory(path.display().to_string(), bytes))
+    }
+
+    fn digest(self, options: &str) -> Option<ContentId> {
+        let digests: Vec<_> = self.digests.into_iter().collect::<Option<_>>()?;
+        let spelled = || ContentId::of(format!("{options} {digests:?}").as_bytes());
+        (self.bytes >= FEWEST_BYTES).then(spelled)
+    }
+}
