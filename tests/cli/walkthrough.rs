@@ -1,0 +1,53 @@
+//! The walk-through shows what its commands really print.
+//!
+//! After a change of output, run this test with `UPDATE_WALKTHROUGH=1`, and read the page again.
+
+use std::{env, fs};
+
+use crate::support::{Sandbox, repository};
+
+/// What a terminal would show for a command, which may end in `> FILE`.
+fn screen(hinan: &Sandbox, line: &str) -> String {
+    let (command, file) = line.split_once(" > ").map_or((line, None), |(it, to)| (it, Some(to)));
+    let mut output = hinan.output(command);
+    match file {
+        Some(file) => hinan.write(file, output.stdout),
+        None => output.stderr.extend(output.stdout),
+    }
+    String::from_utf8(output.stderr).unwrap()
+}
+
+/// The page, with today's output in its `console` blocks.
+fn rerun(page: &str) -> String {
+    let hinan = Sandbox::default();
+    fs::create_dir(hinan.path("examples")).unwrap();
+    hinan.copy("examples/helsinki.json", "examples/helsinki.json");
+    let (mut fresh, mut in_block) = (String::new(), false);
+    for line in page.lines() {
+        in_block &= line != "```";
+        match line.strip_prefix("$ hinan ") {
+            Some(command) => fresh += &format!("{line}\n{}", screen(&hinan, command)),
+            None if in_block => {}
+            None => fresh += &format!("{line}\n"),
+        }
+        in_block |= line == "```console";
+    }
+    fresh
+}
+
+#[test]
+fn the_walkthrough_shows_real_output() {
+    let path = repository().join("docs/walkthrough.md");
+    let page = fs::read_to_string(&path).unwrap();
+    let fresh = rerun(&page);
+    if env::var_os("UPDATE_WALKTHROUGH").is_some() {
+        return fs::write(path, fresh).unwrap();
+    }
+    // A diagram's line holds a time.
+    let lasting = |line: &&str| !line.starts_with("Diagram ");
+    let [shown, printed] = [&page, &fresh].map(|it| Vec::from_iter(it.lines().filter(lasting)));
+    for (shown, printed) in shown.iter().zip(&printed) {
+        assert_eq!(shown, printed);
+    }
+    assert_eq!(shown.len(), printed.len());
+}
