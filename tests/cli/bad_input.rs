@@ -69,6 +69,7 @@ fn a_bad_flag_is_named() {
         ("count town.json --assign y", "--assign"),
         ("count town.json --assign y=nowhere", "nowhere"),
         ("count town.json --close x", "x"),
+        ("build town.json --name a/b", "--name"),
         ("best town.json --top 0", "--top"),
         ("export town.json --format dot --limit 1", "--limit"),
         ("export town.json --out missing/plans.jsonl", "missing/plans.jsonl"),

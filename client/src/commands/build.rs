@@ -12,7 +12,7 @@ use crate::print::{Out, json};
 #[derive(clap::Args)]
 pub struct Build {
     /// A name for later commands to use; a named diagram is never evicted
-    #[arg(long)]
+    #[arg(long, value_parser = name)]
     name: Option<String>,
 
     /// Print the task's id at once, and leave the daemon to build
@@ -35,6 +35,12 @@ impl Build {
         let (context, diagram) = answers.only()?;
         print(out, &context, &diagram)
     }
+}
+
+/// A source with a slash in it is always taken as a file.
+fn name(text: &str) -> Result<String, &'static str> {
+    let usable = !text.is_empty() && !text.contains('/');
+    usable.then(|| text.into()).ok_or("it must not be empty or hold a slash")
 }
 
 /// Prints what a build made.
