@@ -122,7 +122,7 @@ function nameShelters(view) {
 }
 
 /** Gives the scale bar the roundest length that fits in 140 pixels. */
-function drawScale(unit) {
+function drawScale({ unit }) {
   const bar = find("#scale");
   if (!bar) return;
   const perPixel = unit * bar.dataset.metres;
@@ -132,12 +132,8 @@ function drawScale(unit) {
   bar.textContent = metres < 1000 ? `${Number(metres.toPrecision(1))} m` : `${metres / 1000} km`;
 }
 
-function moved(view) {
-  overlay.style.setProperty("--unit", markerUnit(view));
-  drawScale(view.unit);
-}
-
 function rested(view) {
+  overlay.style.setProperty("--unit", markerUnit(view));
   ground.style.setProperty("--weight", clamp(view.unit ** -0.45, 0.6, 2.5));
   find("#hatch")?.setAttribute("patternTransform", `rotate(45) scale(${view.unit})`);
   nameShelters(view);
@@ -161,7 +157,7 @@ const tags = pins.map((pin) => {
   const { e: x, f: y } = pin.parentNode.transform.baseVal.getItem(0).matrix;
   return { tag, x, y, width: tag.getBBox().width };
 });
-const viewport = new Viewport(map, ground, overlay, { moved, rested, clicked });
+const viewport = new Viewport(map, find("#sheet"), { moved: drawScale, rested, clicked });
 // A few long roads out of town would otherwise shrink the town itself.
 if (junctions.at.length * OUTSKIRTS >= 1 && viewport.zoomFor(heart()) > 1.25) viewport.show(heart());
 

@@ -1,4 +1,4 @@
-/** How long the view must rest before the ground is drawn afresh, in milliseconds. */
+/** How long the view must rest before the map is drawn afresh, in milliseconds. */
 const REST = 150;
 /** A pointer that moves fewer pixels than this has clicked. */
 const SLOP = 5;
@@ -10,18 +10,17 @@ const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 /**
  * Pans and zooms a map by mouse, touch and keys.
  *
- * Drawing a city takes longer than a frame. So while the view moves, the ground as last drawn is
- * only shifted and scaled, and just the light overlay is redrawn.
+ * Drawing a city takes longer than a frame. So while the view moves, the sheet that holds the
+ * map's layers is only shifted and scaled, which costs the browser no layout and no painting.
  */
 class Viewport {
   #element;
-  #ground;
-  #overlay;
+  #sheet;
   #listener;
   /** The rectangle that holds the whole map, in map units. */
   #whole;
   #centre;
-  /** The view at which the ground was last drawn. */
+  /** The view at which the sheet was last drawn. */
   #drawn;
   #restTimer;
   /** Each pointer that is down, with its last pixel. */
@@ -31,11 +30,10 @@ class Viewport {
   zoom = 1;
 
   /** The listener has `moved(view)`, `rested(view)` and `clicked(point, target)`. */
-  constructor(element, ground, overlay, listener) {
-    const { x, y, width, height } = ground.viewBox.baseVal;
+  constructor(element, sheet, listener) {
+    const { x, y, width, height } = sheet.firstElementChild.viewBox.baseVal;
     this.#element = element;
-    this.#ground = ground;
-    this.#overlay = overlay;
+    this.#sheet = sheet;
     this.#listener = listener;
     this.#whole = { x, y, width, height };
     this.#centre = [x + width / 2, y + height / 2];
@@ -87,7 +85,10 @@ class Viewport {
     if (this.#element.clientWidth === 0) return;
     this.#drawn = this.view;
     this.#follow();
-    this.#ground.setAttribute("viewBox", this.#overlay.getAttribute("viewBox"));
+    const { x, y, width, height } = this.#drawn;
+    for (const layer of this.#sheet.children) {
+      layer.setAttribute("viewBox", [x, y, width, height].join(" "));
+    }
     this.#listener.rested(this.#drawn);
   }
 
@@ -95,8 +96,7 @@ class Viewport {
     const view = this.view;
     const drawn = this.#drawn ?? view;
     const [right, down] = [(drawn.x - view.x) / view.unit, (drawn.y - view.y) / view.unit];
-    this.#ground.style.transform = `translate(${right}px, ${down}px) scale(${drawn.unit / view.unit})`;
-    this.#overlay.setAttribute("viewBox", [view.x, view.y, view.width, view.height].join(" "));
+    this.#sheet.style.transform = `translate(${right}px, ${down}px) scale(${drawn.unit / view.unit})`;
     this.#element.classList.toggle("zoomed", this.zoom > 1);
     this.#listener.moved(view);
   }
