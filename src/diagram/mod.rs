@@ -67,6 +67,11 @@ impl Diagram {
 
     fn build_within(scenario: &Scenario, limit: Limit, control: &Control) -> Result<Self> {
         let control = &control.with_memory(control.memory().share(usize::MAX));
+        // From inside the pool, handing work to other threads needs no system call.
+        rayon::scope(|_| Self::construct(scenario, limit, control))
+    }
+
+    fn construct(scenario: &Scenario, limit: Limit, control: &Control) -> Result<Self> {
         let Built { parts, legend } = match scenario.check_reach() {
             Ok(()) => family::build(scenario, limit, control)?,
             Err(_) => Built::empty(),

@@ -67,8 +67,7 @@ pub(super) fn build_all(
 ) -> Result<Vec<Part>> {
     let levels = pieces.iter().map(|piece| piece.len() as u64).sum();
     let race = Race { limit, control, levels, done: AtomicU64::new(0) };
-    // From inside the pool, handing a level to other threads needs no system call.
-    rayon::scope(|_| pieces.par_iter().map(|piece| race.build(piece)).collect())
+    pieces.par_iter().map(|piece| race.build(piece)).collect()
 }
 
 struct Race<'a> {

@@ -14,24 +14,33 @@ const SHARD_KEYS: usize = 1 << 11;
 const MOST_SHARDS: usize = 64;
 
 /// The keys of one writer, in the order written.
-#[derive(Default)]
+///
+/// Writers and shards are aligned, so that no two threads write to one cache line.
+#[repr(align(128))]
 pub(super) struct Writer {
     /// The keys of each shard, end to end.
-    buckets: Vec<Vec<u64>>,
+    buckets: [Vec<u64>; MOST_SHARDS],
+    /// One less than the number of shards, which is a power of two.
+    mask: usize,
     /// The shard of each key.
     shards: Vec<u8>,
 }
 
 impl Writer {
+    fn new() -> Self {
+        Self { buckets: [const { Vec::new() }; MOST_SHARDS], mask: 0, shards: Vec::new() }
+    }
+
     #[inline(always)]
     pub(super) fn push(&mut self, key: &[u64]) {
-        let shard = (hash(key) >> 32) as usize & (self.buckets.len() - 1);
-        self.buckets[shard].extend_from_slice(key);
+        let shard = (hash(key) >> 32) as usize & self.mask;
+        self.buckets[shard % MOST_SHARDS].extend_from_slice(key);
         self.shards.push(shard as u8);
     }
 }
 
 #[derive(Default)]
+#[repr(align(128))]
 struct Shard {
     /// For each key of this shard, writer after writer, its number within the shard.
     numbers: Vec<u32>,
@@ -53,11 +62,11 @@ impl Interner {
     pub(super) fn begin(&mut self, writers: usize, expected: usize) -> &mut [Writer] {
         let shards = (expected / SHARD_KEYS).next_power_of_two().min(MOST_SHARDS);
         self.shards.resize_with(shards, Shard::default);
-        self.writers.resize_with(writers, Writer::default);
+        self.writers.resize_with(writers, Writer::new);
         for writer in &mut self.writers {
             writer.shards.clear();
-            writer.buckets.resize_with(shards, Vec::new);
-            writer.buckets.iter_mut().for_each(Vec::clear);
+            writer.buckets[..shards].iter_mut().for_each(Vec::clear);
+            writer.mask = shards - 1;
         }
         &mut self.writers
     }
@@ -79,7 +88,8 @@ impl Interner {
         let writers = &self.writers;
         each(&mut self.shards, blocks, |index, shard, distinct| {
             let buckets = writers.iter().map(|writer| &writer.buckets[index][..]);
-            with_words!(words, |words| shard.merge(words, buckets, distinct));
+            let spare = std::mem::take(distinct);
+            *distinct = with_words!(words, |words| shard.merge(words, buckets, spare));
         });
         let mut total = 0;
         for (shard, block) in self.shards.iter_mut().zip(blocks) {
@@ -117,12 +127,13 @@ impl Interner {
 }
 
 impl Shard {
+    /// Gives the distinct keys, in the buffer `distinct`.
     fn merge<'a, const N: usize>(
         &mut self,
         words: Words<N>,
         buckets: impl Iterator<Item = &'a [u64]> + Clone,
-        distinct: &mut Vec<u64>,
-    ) {
+        mut distinct: Vec<u64>,
+    ) -> Vec<u64> {
         let keys = buckets.clone().map(<[u64]>::len).sum::<usize>() / words.get();
         let mut table = HashTable::<u32>::with_capacity(keys + keys / 2);
         distinct.clear();
@@ -132,7 +143,7 @@ impl Shard {
         for bucket in buckets {
             self.writer_starts.push(self.numbers.len());
             for key in bucket.chunks_exact(words.get()) {
-                let known = |&number: &u32| words.at(distinct, number as usize);
+                let known = |&number: &u32| words.at(&distinct, number as usize);
                 let (key, next) = (words.at(key, 0), table.len() as u32);
                 let same = |number: &u32| (0..words.get()).all(|i| known(number)[i] == key[i]);
                 let number =
@@ -143,6 +154,7 @@ impl Shard {
                 self.numbers.push(number);
             }
         }
+        distinct
     }
 }
 
