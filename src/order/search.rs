@@ -81,8 +81,8 @@ impl Search {
             if left <= least / 2 {
                 return Ok(());
             }
-            // Ever wider beams, until the effort is spent.
-            let moves = (self.moves / 5).min(left / ROUND as u64).max(least);
+            // Further effort goes as much into more attempts as into wider beams.
+            let moves = ((self.moves * least).isqrt() / 2).min(left / ROUND as u64).max(least);
             let attempts: Vec<_> = (0..ROUND).map(|_| self.plan()).collect();
             let alone = if moves < PARALLEL_MOVES { ROUND } else { 1 };
             let run = |attempt: Attempt| attempt.run(&self.nets, moves, control);
