@@ -6,8 +6,10 @@
 //! names, and one sync is enough for any number of items.
 
 use std::collections::HashSet;
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
 
 use hinan::ContentId;
 use prost::Message;
@@ -24,6 +26,8 @@ const CACHE_BYTES: u64 = 4 << 20;
 
 /// Writes are synced as they are made. This only paces sled's reuse of dead segments.
 const CLEAN_EVERY_MS: u64 = 2000;
+
+const LOCK_PATIENCE: Duration = Duration::from_secs(10);
 
 /// Where an item's bytes are.
 #[derive(Clone, PartialEq, Message)]
@@ -116,6 +120,15 @@ impl Chunks {
     }
 }
 
+/// sled's own threads hold its lock for a moment after a database is dropped.
+fn wait_for_lock(file: &Path) {
+    let start = Instant::now();
+    let is_held = |file: File| matches!(file.try_lock(), Err(TryLockError::WouldBlock));
+    while File::open(file).is_ok_and(is_held) && start.elapsed() < LOCK_PATIENCE {
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
 /// One sled database.
 pub struct Disk {
     db: sled::Db,
@@ -127,6 +140,7 @@ pub struct Disk {
 
 impl Disk {
     pub fn open(folder: &Path) -> Result<Self> {
+        wait_for_lock(&folder.join("db"));
         let config = sled::Config::new().path(folder).cache_capacity(CACHE_BYTES);
         let db = config.flush_every_ms(Some(CLEAN_EVERY_MS)).open()?;
         Ok(Self {

@@ -8,6 +8,7 @@ mod catalog;
 mod disk;
 mod folder;
 mod record;
+mod recover;
 #[cfg(test)]
 mod tests;
 
@@ -24,6 +25,7 @@ use parking_lot::{Mutex, RwLock, RwLockReadGuard};
 pub use record::{
     Answer, AnswerHead, Effort, Head, Item, Key, Kind, Name, TaskRecord, decode_network, now,
 };
+use recover::{Recovered, recover};
 
 use crate::error::{Error, Result};
 
@@ -35,6 +37,9 @@ pub struct Space {
     /// What must stay free on the volume.
     pub reserve: u64,
 }
+
+/// What the catalog is to hold under a key.
+type Change = (Key, Option<Entry>);
 
 pub struct Store {
     folder: Folder,
@@ -58,23 +63,12 @@ impl Store {
         let folder = Folder(path);
         let current = folder.current()?;
         let generation = current.or(folder.generations()?.into_iter().min()).unwrap_or(1);
-        let disk = Disk::open(&folder.database(generation))?;
+        let Recovered { disk, catalog, damaged } = recover(&folder.database(generation))?;
         if current.is_none() {
             disk.sync()?;
             folder.switch_to(generation)?;
         }
         folder.remove_all_but(generation)?;
-
-        let manifests = disk.manifests()?;
-        let mut damaged = disk.sweep(&manifests).is_err();
-        let mut catalog = Catalog::default();
-        for manifest in manifests {
-            match disk.heads.read(&manifest.head).and_then(|bytes| Head::from_bytes(&bytes)) {
-                Ok(head) => catalog.set(head.key(), Some(Entry::new(head, manifest))),
-                Err(error) if error.reason == Reason::Damaged => damaged = true,
-                Err(error) => return Err(error),
-            }
-        }
         let database = Database { generation, disk: Some(Arc::new(disk)), closed: false };
         let (catalog, database) = (catalog.into(), database.into());
         let store = Self { folder, space, catalog, writer: Mutex::default(), database };
@@ -104,7 +98,8 @@ impl Store {
         entry: &Entry,
         decode: impl Fn(Vec<u8>) -> Result<T>,
     ) -> Result<Option<T>> {
-        match self.disk()?.bodies.read(&entry.manifest.body).and_then(decode) {
+        let body = self.disk()?.bodies.read(&entry.manifest.body);
+        match body.and_then(decode) {
             Err(error) if error.reason == Reason::Damaged => {
                 self.discard(entry, &error).map(|()| None)
             }
@@ -120,8 +115,7 @@ impl Store {
             return Ok(());
         }
         tracing::warn!(kind = ?key.0, id = key.1, %damage, "dropping a damaged item");
-        // sled cannot change a page that it cannot read, but a copy leaves the page behind.
-        self.write(Vec::new(), vec![key]).or_else(|_| self.copy_to_next_generation())
+        self.write(&[], &[key])
     }
 
     /// Stores `items` durably, and with them `network` unless it is there already.
@@ -138,7 +132,7 @@ impl Store {
             return Ok(());
         }
         let victims = self.make_room(&items)?;
-        self.write(items, victims)
+        self.write(&items, &victims)
     }
 
     /// Durably removes the items that `choose` picks, with no other change in between.
@@ -146,7 +140,7 @@ impl Store {
         let _writer = self.writer.lock();
         let (keys, chosen) = choose(&self.catalog())?;
         if !keys.is_empty() {
-            self.write(Vec::new(), keys)?;
+            self.write(&[], &keys)?;
         }
         Ok(chosen)
     }
@@ -192,35 +186,46 @@ impl Store {
     }
 
     /// Changes the disk, syncs it, and only then changes the catalog. Needs the writer's lock.
-    fn write(&self, items: Vec<Item>, removals: Vec<Key>) -> Result<()> {
-        let disk = self.disk()?;
-        let removed = removals.into_iter().map(|key| {
-            disk.replace(&key, self.entry(&key).as_ref().map(|old| &old.manifest), None)?;
-            Ok((key, None))
-        });
-        let changes = removed.chain(items.into_iter().map(|item| self.write_item(&disk, item)));
-        let changes = changes.collect::<Result<Vec<_>>>();
-        // After an error sled refuses all work, until it is opened again.
-        let changes = changes
-            .and_then(|changes| disk.sync().map(|()| changes))
-            .inspect_err(|_| self.database.lock().disk = None)?;
+    fn write(&self, items: &[Item], removals: &[Key]) -> Result<()> {
+        let changes = match self.write_and_sync(items, removals) {
+            // sled cannot change a page that it cannot read, but a copy leaves the page behind.
+            Err(error) if error.reason == Reason::Damaged => {
+                tracing::warn!("the store is damaged; copying what is whole");
+                self.copy_to_next_generation()?;
+                self.write_and_sync(items, removals)
+            }
+            changes => changes,
+        };
+        // After a failure to write, sled refuses all work until it is opened again.
+        let changes = changes.inspect_err(|_| self.database.lock().disk = None)?;
         let mut catalog = self.catalog.write();
         changes.into_iter().for_each(|(key, entry)| catalog.set(key, entry));
         Ok(())
     }
 
-    fn write_item(&self, disk: &Disk, Item { head, body }: Item) -> Result<(Key, Option<Entry>)> {
+    fn write_and_sync(&self, items: &[Item], removals: &[Key]) -> Result<Vec<Change>> {
+        let disk = self.disk()?;
+        let removed = removals.iter().map(|key| {
+            disk.replace(key, self.entry(key).as_ref().map(|old| &old.manifest), None)?;
+            Ok((key.clone(), None))
+        });
+        let changes = removed.chain(items.iter().map(|item| self.write_item(&disk, item)));
+        let changes = changes.collect::<Result<_>>()?;
+        disk.sync().map(|()| changes)
+    }
+
+    fn write_item(&self, disk: &Disk, Item { head, body }: &Item) -> Result<Change> {
         let key = head.key();
         let old = self.entry(&key).map(|old| old.manifest.clone());
         let body = match (body, &old) {
             (None, Some(old)) => old.body.clone(),
-            (body, _) => disk.bodies.write(&key, &body.unwrap_or_default())?,
+            (body, _) => disk.bodies.write(&key, body.as_deref().unwrap_or_default())?,
         };
         let last_used = now().as_micros() as u64;
         let manifest =
             Manifest { head: disk.heads.write(&key, &head.to_bytes())?, body, last_used };
         disk.replace(&key, old.as_ref(), Some(&manifest))?;
-        Ok((key, Some(Entry::new(head, manifest))))
+        Ok((key, Some(Entry::new(head.clone(), manifest))))
     }
 
     /// Writes down when items were last used, without a sync: losing that only blurs the order

@@ -10,12 +10,7 @@ use super::*;
 const ROOMY: Space = Space { quota: u64::MAX / 2, reserve: 0 };
 
 fn open(folder: &TempDir, space: Space) -> Store {
-    // sled's own threads may hold its lock for a moment after it is dropped.
-    let mut attempts = (0..500).map(|_| {
-        let store = Store::open(folder.path().to_owned(), space);
-        store.inspect_err(|_| std::thread::sleep(std::time::Duration::from_millis(10)))
-    });
-    attempts.find_map(Result::ok).expect("the store opens")
+    Store::open(folder.path().to_owned(), space).unwrap()
 }
 
 fn network(node: &str) -> Network {
