@@ -1,4 +1,15 @@
-//! The daemon's promises, end to end.
+//! The daemon's promises, tested through gRPC against the real binary on loopback.
 
+mod access;
+mod api;
+mod capacity;
+mod crashes;
+mod formats;
+mod fuzzed;
+mod limits;
+mod operations;
+mod served;
+mod storage;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod tasks;

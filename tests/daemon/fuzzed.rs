@@ -1,0 +1,25 @@
+//! Replays the fuzzer's seeds, and every input that it once found a fault with.
+
+#[path = "../fuzz/targets.rs"]
+mod targets;
+
+use std::fs;
+
+use crate::support::repository;
+
+#[test]
+fn no_kept_input_makes_a_reader_panic() {
+    for (name, target) in [
+        ("backup", targets::backup as fn(&[u8])),
+        ("diagram", targets::diagram),
+        ("network", targets::network),
+        ("places", targets::places),
+        ("plan", targets::plan),
+    ] {
+        let inputs = fs::read_dir(repository().join("tests/fuzz/inputs").join(name)).unwrap();
+        for path in inputs.map(|input| input.unwrap().path()) {
+            println!("{}", path.display());
+            target(&fs::read(path).unwrap());
+        }
+    }
+}
