@@ -1,0 +1,152 @@
+//! The daemon under load: 64 clients mix count, sample and best on a made-up town, over loopback.
+//! Then how soon cancelled work frees its worker.
+//!
+//!     cargo bench -p hinan-cli --bench load [-- REQUESTS]
+
+#[path = "../../tests/daemon/served.rs"]
+pub mod served;
+#[path = "../../tests/support/mod.rs"]
+pub mod support;
+
+use std::time::{Duration, Instant};
+use std::{env, fs};
+
+use hinan_proto::v1::submit_request::Work;
+use hinan_proto::v1::{BestRequest, CountRequest, SampleRequest, TaskState};
+use served::*;
+use tokio::task::JoinSet;
+use tokio::time::sleep_until;
+
+const CLIENTS: u32 = 64;
+
+/// How often each client asks, in the runs where clients do not ask flat out.
+const PACE: Duration = Duration::from_millis(50);
+
+#[derive(Default)]
+struct Tally {
+    counts: Vec<Duration>,
+    requests: u32,
+    errors: u32,
+}
+
+/// In milliseconds.
+fn percentile(times: &mut [Duration], percent: usize) -> f64 {
+    times.sort();
+    times[times.len() * percent / 100].as_secs_f64() * 1e3
+}
+
+/// One client on a connection of its own. Of every three requests, one is a timed count.
+async fn client(mut hinan: Client, number: u32, requests: u32, pace: Duration) -> Tally {
+    let (mut tally, query) = (Tally { requests, ..Tally::default() }, diagram("town"));
+    tally.errors += u32::from(one(hinan.count(count())).await.is_err());
+    let first = Instant::now() + pace * number / CLIENTS;
+    for turn in 0..requests {
+        if !pace.is_zero() {
+            sleep_until((first + pace * turn).into()).await;
+        }
+        let (start, query) = (Instant::now(), query.clone());
+        let failed = match (turn + number) % 3 {
+            0 => one(hinan.count(count()))
+                .await
+                .inspect(|_| tally.counts.push(start.elapsed()))
+                .is_err(),
+            1 => all(hinan.sample(SampleRequest { query, number: 10, seed: None })).await.is_err(),
+            _ => all(hinan.best(BestRequest { query, top: 1 + turn % 5, ..Default::default() }))
+                .await
+                .is_err(),
+        };
+        tally.errors += u32::from(failed);
+    }
+    tally
+}
+
+fn count() -> CountRequest {
+    CountRequest { query: diagram("town"), ..CountRequest::default() }
+}
+
+async fn crowd(served: &Served, clients: u32, requests: u32, pace: Duration) -> Tally {
+    let each = requests.div_ceil(clients);
+    let running: JoinSet<_> =
+        (0..clients).map(|n| client(served.client(), n, each, pace)).collect();
+    running.join_all().await.into_iter().fold(Tally::default(), |mut sum, tally| {
+        sum.counts.extend(tally.counts);
+        Tally { requests: sum.requests + tally.requests, errors: sum.errors + tally.errors, ..sum }
+    })
+}
+
+/// Prints a row of the table, and gives its p99.
+async fn row(name: &str, idle: Option<f64>, run: impl Future<Output = Tally>) -> f64 {
+    let start = Instant::now();
+    let mut tally = run.await;
+    let rate = f64::from(tally.requests) / start.elapsed().as_secs_f64();
+    let [p50, p99] = [50, 99].map(|percent| percentile(&mut tally.counts, percent));
+    let ratio = p99 / idle.unwrap_or(p99);
+    println!("| {name} | {rate:.0} | {} | {p50:.2} | {p99:.2} | {ratio:.1}x |", tally.errors);
+    p99
+}
+
+/// Runs `load` while a build keeps every core busy, and makes sure that it did.
+async fn during_a_build(served: &Served, load: impl Future<Output = Tally>) -> Tally {
+    let id = served.submit(Work::Build(endless(0))).await.unwrap();
+    eventually("the build runs", async || served.task(&id).await.state() == TaskState::Running)
+        .await;
+    let tally = load.await;
+    assert_eq!(served.task(&id).await.state(), TaskState::Running, "the build ended early");
+    served.client().cancel_task(task(&id)).await.unwrap();
+    tally
+}
+
+/// Known only where there is a `/proc`.
+fn resident_megabytes(pid: u32) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    Some(kibibytes.trim().strip_suffix(" kB")?.parse::<f64>().ok()? * 1024.0 / 1e6)
+}
+
+async fn memory(served: &Served, requests: u32) {
+    println!("| Requests so far | Errors | Resident MB |\n|---|---|---|");
+    let (pid, mut total) = (served.status().await.pid, 0);
+    for _ in 0..5 {
+        let tally = crowd(served, CLIENTS, requests / 5, Duration::ZERO).await;
+        total += tally.requests;
+        let resident = resident_megabytes(pid).unwrap_or(f64::NAN);
+        println!("| {total} | {} | {resident:.1} |", tally.errors);
+    }
+}
+
+async fn latency(served: &Served, requests: u32) {
+    println!("\n| Load | Requests/s | Errors | Count p50 ms | Count p99 ms | Against idle |");
+    println!("|---|---|---|---|---|---|");
+    let idle = Some(row("1 client", None, crowd(served, 1, 3000, Duration::from_millis(2))).await);
+    let paced = crowd(served, CLIENTS, 6400, PACE);
+    row("64 clients at 20/s each, and a build", idle, during_a_build(served, paced)).await;
+    let flat_out = crowd(served, CLIENTS, requests / 5, Duration::ZERO);
+    row("64 clients flat out, and a build", idle, during_a_build(served, flat_out)).await;
+}
+
+/// From the request to cancel until the only worker has built something else.
+async fn cancellation() {
+    println!("\n| Cancelled after 3 s | Worker free in ms |\n|---|---|");
+    let (_sandbox, served) = serve("--workers 1");
+    let works = [("A build", Work::Build(endless(0))), ("A MIP", Work::Solve(integer_program()))];
+    for (seed, (name, work)) in (0..).zip(works) {
+        let id = served.submit(work).await.unwrap();
+        tokio::time::sleep(Duration::from_secs(3)).await;
+        let start = Instant::now();
+        let cancelled = served.client().cancel_task(task(&id)).await.unwrap().into_inner();
+        assert_eq!(cancelled.state(), TaskState::Cancelled, "the work ended early");
+        served.count(inline(town(3, seed))).await.unwrap();
+        println!("| {name} | {} |", start.elapsed().as_millis());
+    }
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    let requests = env::args().find_map(|word| word.parse().ok()).unwrap_or(100_000);
+    let (_sandbox, served) = serve("--log warn,hinan_server::listen=info");
+    let stored = served.build(inline(town(14, 0)), "town").await.unwrap();
+    println!("{} nodes, {} ZDD nodes\n", stored.graph_nodes, stored.zdd_nodes);
+    memory(&served, requests).await;
+    latency(&served, requests).await;
+    cancellation().await;
+}
