@@ -5,6 +5,9 @@ use crate::family::Limit;
 use crate::units::Length;
 use crate::{Control, Error, ErrorKind, Family, Result, Scenario};
 
+/// The next round detour takes ten to thirty times the states, so past this many it is not tried.
+const ROOMY_STATES: u64 = 1 << 17;
+
 impl Diagram {
     /// Builds the diagram if that takes no more than about a second's work and fits the budget.
     /// The work is counted and not timed, so every machine makes the same choice.
@@ -15,13 +18,13 @@ impl Diagram {
         }
     }
 
-    /// Builds `scenario` as it is if that is quick, and otherwise under the longest round
+    /// Builds `scenario` as it is if that is quick, and otherwise under a long, round
     /// `max_detour` that is. Gives the scenario that it built.
     pub fn build_with_detour(scenario: &Scenario, control: &Control) -> Result<(Scenario, Self)> {
         if let Some(diagram) = Self::build_quickly(scenario, control)? {
             return Ok((scenario.clone(), diagram));
         }
-        match longest_quick_detour(scenario, control)? {
+        match quick_detour(scenario, control)? {
             Some(found) => Ok(found),
             None => Ok((scenario.clone(), Self::build(scenario, control)?)),
         }
@@ -30,21 +33,17 @@ impl Diagram {
 
 /// Adds what to do about it to the error of a build that outgrew its budget.
 pub(super) fn advise(error: Error, scenario: &Scenario, control: &Control) -> Error {
-    let advice =
-        match longest_quick_detour(scenario, control).map(|found| found?.0.rules().max_detour) {
-            Ok(Some(detour)) => format!("--max-detour {detour} fits"),
-            Err(stopped) if stopped.kind() == ErrorKind::Cancelled => return stopped,
-            _ => "allow more memory, or use a smaller network".to_owned(),
-        };
+    let advice = match quick_detour(scenario, control).map(|found| found?.0.rules().max_detour) {
+        Ok(Some(detour)) => format!("--max-detour {detour} fits"),
+        Err(stopped) if stopped.kind() == ErrorKind::Cancelled => return stopped,
+        _ => "allow more memory, or use a smaller network".to_owned(),
+    };
     Error::new(error.kind(), format!("the diagram is too large: {error}; {advice}"))
 }
 
 /// Tries ever longer detours below the scenario's own. Work grows so fast with the detour that
-/// the first one that fails costs more than all before it.
-fn longest_quick_detour(
-    scenario: &Scenario,
-    control: &Control,
-) -> Result<Option<(Scenario, Diagram)>> {
+/// the last one costs more than all before it.
+fn quick_detour(scenario: &Scenario, control: &Control) -> Result<Option<(Scenario, Diagram)>> {
     if scenario.rules().family == Family::RootedForests {
         return Ok(None);
     }
@@ -56,9 +55,11 @@ fn longest_quick_detour(
     let mut longest = None;
     for detour in detours.take_while(|&detour| detour < below) {
         let narrower = scenario.with_rules(|rules| rules.max_detour = Some(detour))?;
-        match Diagram::build_quickly(&narrower, control)? {
-            Some(diagram) => longest = Some((narrower, diagram)),
-            None => break,
+        let Some(diagram) = Diagram::build_quickly(&narrower, control)? else { break };
+        let states = diagram.stats.states;
+        longest = Some((narrower, diagram));
+        if states > ROOMY_STATES {
+            break;
         }
     }
     Ok(longest)
