@@ -9,7 +9,7 @@ use super::bottleneck::Bottleneck;
 use super::checked::Checked;
 use super::effort::{share_of_time, unless_limited};
 use super::question::{Goal, Question, Walk, capacities};
-use super::solver::Solver;
+use super::solver::{Answer, Solver};
 use crate::scenario::counted;
 use crate::units::People;
 use crate::{Control, Error, NodeId, Result, Rules, Scenario};
@@ -29,10 +29,14 @@ pub(crate) fn no_plan(scenario: &Scenario, control: &Control) -> Error {
     // The deadline may be near, and the first lines take next to no time.
     let unhurried = Control::default().with_memory(control.memory().clone());
     let explained = Solver::new(scenario, None, &unhurried).and_then(|solver| {
-        let Some(nearest) = solver.nearest_plan(&unhurried.with_time_limit(TIME / 10))? else {
-            return Ok(solver.blame_pins());
-        };
-        solver.blame_capacity(&nearest, &control.with_time_limit(TIME))
+        let Answer { plans, floor } = solver.nearest_plan(&unhurried.with_time_limit(TIME))?;
+        match (plans.first(), floor) {
+            (Some(nearest), _) => solver.blame_capacity(nearest, &control.with_time_limit(TIME)),
+            (None, None) => Ok(solver.blame_pins()),
+            (None, Some(_)) => Ok("no plan keeps to both the capacities and the other rules: \
+                                   try --ignore-capacity, or fewer of --assign and --forbid"
+                .to_owned()),
+        }
     });
     explained.map_or_else(|error| error, Error::no_plan)
 }
@@ -53,10 +57,10 @@ impl Solver<'_> {
     }
 
     /// The best plan with no regard to capacity.
-    fn nearest_plan(&self, control: &Control) -> Result<Option<Checked>> {
+    fn nearest_plan(&self, control: &Control) -> Result<Answer> {
         let mut question = Question::new(self.scenario, Goal::Distance, 1);
         question.limits.fill(None);
-        Ok(self.ask(&question, [], ROUNDS, control)?.plans.pop())
+        self.ask(&question, [], ROUNDS, control)
     }
 
     fn blame_pins(&self) -> String {
