@@ -10,18 +10,17 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hinan::query::{self, BestOptions};
-use hinan::{
-    Control, Diagram, Edge, Network, NetworkBuilder, Node, NodeId, Result, Rules, Scenario,
-};
-use itertools::{Itertools, iproduct};
+use hinan::{Control, Diagram, Network, NetworkBuilder, Result, Rules, Scenario};
+use itertools::Itertools;
 use petgraph::algo::dijkstra;
 use petgraph::graph::UnGraph;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use support::towns::Recipe;
 
 const DETOUR: f64 = 300.0;
-/// Each generated shelter stands somewhere in the middle of a square with this many junctions a side.
-const DISTRICT: usize = 10;
+/// The nodes and shelters of the made-up towns.
+const TOWNS: [(usize, usize); 3] = [(900, 9), (2500, 25), (4900, 49)];
 
 fn main() -> Result<()> {
     let (detours, paths): (Vec<_>, Vec<_>) =
@@ -31,13 +30,8 @@ fn main() -> Result<()> {
         &format!("Least total distance at detour {detour}, in the {} build", hinan::mip::backend()),
         "Town | Nodes | Shelters | Total distance | Diagram, s | Search, s | HiGHS alone, s | Ratio",
     );
-    for side in [30, 50, 70].into_iter().filter(|_| paths.is_empty()) {
-        compare(
-            &format!("made up, {side} by {side}"),
-            town(side)?,
-            detour,
-            Duration::from_secs(30),
-        )?;
+    for (nodes, shelters) in TOWNS.into_iter().filter(|_| paths.is_empty()) {
+        compare("made up", town(Recipe::town(nodes, shelters))?, detour, Duration::from_secs(20))?;
     }
     for path in &paths {
         let name = path.rsplit('/').next().unwrap_or(path);
@@ -77,42 +71,30 @@ fn compare(name: &str, network: Network, detour: f64, limit: Duration) -> Result
     Ok(())
 }
 
-/// A town whose capacities are those of a plan with uneven districts, and 3% more.
-fn town(side: usize) -> Result<Network> {
-    let mut random = ChaCha8Rng::seed_from_u64(0);
-    let unlimited = grid(side, |_| None)?;
-    let (_, distances) = distances(&unlimited);
-    let handicaps = distances.iter().map(|_| micros(random.random_range(0.0..250.0))).collect_vec();
-    let mut loads = vec![0.0; distances.len()];
-    for (index, node) in unlimited.nodes().iter().enumerate() {
+/// Gives each shelter the load that it has in a plan with uneven districts, and 3% more.
+fn town(recipe: Recipe) -> Result<Network> {
+    let (streets, mut random) = (recipe.network(), ChaCha8Rng::seed_from_u64(0));
+    let (mut nodes, (_, distances)) = (streets.nodes().to_vec(), distances(&streets));
+    let sites = nodes.iter().positions(|node| node.shelter).collect_vec();
+    // A handicap shorter than the way to the next shelter leaves each shelter in its own district.
+    let handicap = |to: &Vec<i64>| {
+        let others = sites.iter().map(|&site| to[site]).filter(|&distance| distance > 0);
+        random.random_range(0..others.fold(micros(250.0), i64::min))
+    };
+    let handicaps = distances.iter().map(handicap).collect_vec();
+    let mut loads = vec![0; sites.len()];
+    for (index, node) in nodes.iter_mut().enumerate() {
         let walks = distances.iter().zip(&handicaps).map(|(to, handicap)| to[index] + handicap);
-        loads[walks.position_min().unwrap_or(0)] += node.population.unwrap_or(0.0);
+        let people: u32 = random.random_range(0..25);
+        node.population = Some(people.into());
+        loads[walks.position_min().unwrap_or(0)] += people;
     }
-    grid(side, |shelter| Some((1.03 * loads[shelter]).floor()))
-}
-
-/// Streets of 40 to 160 metres, with a quarter of those from north to south left out.
-fn grid(side: usize, capacity: impl Fn(usize) -> Option<f64>) -> Result<Network> {
-    let (mut random, mut builder) = (ChaCha8Rng::seed_from_u64(1), NetworkBuilder::default());
-    let corners = || (0..side).step_by(DISTRICT);
-    let mut inside = |corner: usize| corner + random.random_range(2..DISTRICT - 2);
-    let sites = iproduct!(corners(), corners()).map(|(y, x)| inside(y) * side + inside(x));
-    let sites = sites.sorted().collect_vec();
-    for index in 0..side * side {
-        let (mut node, site) = (Node::new(index.to_string()), sites.binary_search(&index).ok());
-        node.population = Some(random.random_range(0..25).into());
-        (node.shelter, node.capacity) = (site.is_some(), site.and_then(&capacity));
-        builder.add_node(node)?;
+    for (site, load) in sites.into_iter().zip(loads) {
+        nodes[site].capacity = Some((load * 103 / 100).into());
     }
-    for index in 0..side * side {
-        let west = (index % side > 0).then(|| index - 1);
-        let north = index.checked_sub(side).filter(|_| west.is_none() || random.random_bool(0.75));
-        for other in west.into_iter().chain(north) {
-            let mut edge = Edge::new(NodeId::new(index as u32), NodeId::new(other as u32));
-            edge.length = Some(f64::from(random.random_range(400..1600)) / 10.0);
-            builder.add_edge(edge)?;
-        }
-    }
+    let mut builder = NetworkBuilder::default();
+    nodes.into_iter().try_for_each(|node| builder.add_node(node).map(drop))?;
+    streets.edges().iter().try_for_each(|edge| builder.add_edge(edge.clone()))?;
     Ok(builder.finish())
 }
 
