@@ -108,7 +108,8 @@ fn lb1(network: &Network, roots: usize) -> f64 {
 type Point = [f64; 2];
 
 /// Random points in a square of side 1,000, joined by the shortest edges that cross no shorter one,
-/// up to the paper's 2.8 edges for each node. Lengths are rounded. The first nodes are the roots.
+/// up to the paper's 2.8 edges for each node, of which enough are kept back to connect them all.
+/// Lengths are rounded. The first nodes are the roots.
 fn planar(nodes: usize, roots: usize, seed: u64) -> Network {
     let mut random = ChaCha8Rng::seed_from_u64(seed << 32 | (nodes * 100 + roots) as u64);
     let points = (0..nodes).map(|_| [(); 2].map(|()| random.random_range(0.0..1000.0)));
@@ -117,12 +118,15 @@ fn planar(nodes: usize, roots: usize, seed: u64) -> Network {
         |[u, v]: [usize; 2]| (points[u][0] - points[v][0]).hypot(points[u][1] - points[v][1]);
     let pairs = (0..nodes).flat_map(|v| (0..v).map(move |u| [u, v]));
     let mut edges: Vec<[usize; 2]> = Vec::new();
+    let (mut parts, mut cycles_left) = (UnionFind::new(nodes), nodes * 28 / 10 - (nodes - 1));
     for pair in pairs.sorted_by_cached_key(|&pair| length(pair).to_bits()) {
         let segment = |ends: [usize; 2]| ends.map(|end| points[end]);
         let crosses = |&edge: &[usize; 2]| {
             separates(segment(edge), segment(pair)) && separates(segment(pair), segment(edge))
         };
-        if edges.len() < nodes * 28 / 10 && !edges.iter().any(crosses) {
+        let joins = !parts.equiv(pair[0], pair[1]);
+        if (joins || cycles_left > 0) && !edges.iter().any(crosses) {
+            cycles_left -= usize::from(!parts.union(pair[0], pair[1]));
             edges.push(pair);
         }
     }
