@@ -4,7 +4,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::candidates::{BRIEF, Candidates, PATIENT};
-use crate::capacity::{Solver, Tilt};
+use crate::capacity::{Solver, Tilt, share_of_time};
 use crate::zdd::{Members, Sampler, Var};
 use crate::{Control, Diagram, Error, ErrorKind, Plan, Result, Scenario};
 
@@ -65,7 +65,7 @@ impl Source {
                 || !accepts(&tilt, PILOT_STEPS, &mut pilot, &mut Vec::new(), control)?
             {
                 Solver::new(scenario, Some(&candidates.diagram), control)?.require_plan(control)?;
-                candidates.narrow(PATIENT, control)?;
+                candidates.narrow(PATIENT, &share_of_time(control, 0.5))?;
             }
             if candidates.overflow.is_some() {
                 return Ok(Self::Rejection(tilt.into()));
