@@ -42,9 +42,10 @@ impl Pipes {
         &self.all
     }
 
-    /// What the pipes at `node` can carry away from it.
-    pub(super) fn capacity_at(&self, node: NodeId) -> Amount {
-        let ids = self.arcs[node.index()].iter().map(|arc| arc.id as usize);
+    /// What `node` can send straight to those of its neighbours that are `wanted`.
+    pub(super) fn direct_capacity(&self, node: NodeId, wanted: impl Fn(NodeId) -> bool) -> Amount {
+        let arcs = self.arcs[node.index()].iter().filter(|arc| wanted(arc.head));
+        let ids = arcs.map(|arc| arc.id as usize);
         ids.map(|id| self.all[id / 2].capacities[id % 2]).sum()
     }
 }

@@ -1,9 +1,22 @@
 //! Small networks for tests, and a plain oracle for what a set costs to join.
 
+use std::time::Duration;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Edge, Network, NetworkBuilder, Node, NodeId};
+use super::{Problem, Solution};
+use crate::{Control, Edge, ErrorKind, Network, NetworkBuilder, Node, NodeId};
+
+/// With no time, the answer is unproved and says why; once cancelled, there is none. Gives the first.
+pub(super) fn assert_stops_when_told(problem: &Problem, network: &Network) -> Solution {
+    let control = Control::default().with_time_limit(Duration::ZERO);
+    let hasty = problem.solve(network, &control).unwrap();
+    assert!(!hasty.optimal && hasty.notes[0].contains("time limit"), "{problem:?}");
+    control.cancel();
+    assert_eq!(problem.solve(network, &control).unwrap_err().kind(), ErrorKind::Cancelled);
+    hasty
+}
 
 /// Gives each node its index as its id, so that indexes are `NodeId`s.
 pub(super) fn network(

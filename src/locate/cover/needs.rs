@@ -40,7 +40,7 @@ impl<'a> Needs<'a> {
     pub(super) fn new(instance: &'a Instance, control: &'a Control) -> Result<Self> {
         let mut ranks = vec![0; instance.len()];
         for (rank, &node) in (0..).zip(&instance.by_demand) {
-            let most = instance.pipes.capacity_at(node);
+            let most = instance.pipes.direct_capacity(node, |_| true);
             ranks[node.index()] = if most < instance.demand(node) { FORCED } else { rank };
         }
         let flow = Flow::new(&instance.pipes, control);

@@ -1,13 +1,11 @@
-use std::time::Duration;
-
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::locate::Problem;
-use crate::locate::testing::{edge, network};
-use crate::{Edge, ErrorKind, Node};
+use crate::locate::testing::{assert_stops_when_told, edge, network};
+use crate::{Edge, Node};
 
 const METHODS: [Method; 5] =
     [Method::Auto, Method::Greedy, Method::Tamura, Method::Ratio, Method::Cuts];
@@ -159,13 +157,8 @@ fn a_long_path_with_one_facility_is_solved_and_verified() {
 fn a_deadline_gives_an_unproved_cover_and_cancelling_gives_none() {
     let network = random_mains(1, 30, 3, 10);
     for method in METHODS {
-        let control = Control::default().with_time_limit(Duration::ZERO);
-        let hasty = problem(method, true).solve(&network, &control).unwrap();
-        assert!(!hasty.optimal && hasty.bound <= run(&network, Method::Cuts, true).value);
-        assert!(hasty.notes[0].contains("time limit"));
-        control.cancel();
-        let error = problem(method, true).solve(&network, &control).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Cancelled);
+        let hasty = assert_stops_when_told(&problem(method, true), &network);
+        assert!(hasty.bound <= run(&network, Method::Cuts, true).value);
     }
 }
 

@@ -32,18 +32,21 @@ fn check_demands(instance: &Instance, facilities: &[NodeId], control: &Control) 
     let mut flow = Flow::new(&instance.pipes, control);
     let mut balances = vec![Amount::ZERO; instance.len()];
     for &node in instance.by_demand.iter().rev() {
-        if is_source[node.index()] {
+        let demand = instance.demand(node);
+        // Most nodes need only their own pipes, and no flow is worked out for them.
+        if std::mem::replace(&mut is_source[node.index()], true)
+            || instance.pipes.direct_capacity(node, |other| is_source[other.index()]) >= demand
+        {
             continue;
         }
-        flow.draw(node, instance.demand(node), |source| is_source[source.index()])?;
+        flow.draw(node, demand, |source| is_source[source.index()])?;
         // The flow is only a witness: capacity and conservation are checked here.
         for (Pipe { ends: [from, to], capacities: [capacity, _] }, amount) in flow.sent() {
             ensure(amount.max(-amount) <= capacity, "a flow is over capacity")?;
             balances[from.index()] += amount;
             balances[to.index()] -= amount;
         }
-        ensure(balances[node.index()] >= instance.demand(node), "a node cannot draw its demand")?;
-        is_source[node.index()] = true;
+        ensure(balances[node.index()] >= demand, "a node cannot draw its demand")?;
         for end in flow.sent().flat_map(|(pipe, _)| pipe.ends) {
             let balance = std::mem::take(&mut balances[end.index()]);
             ensure(is_source[end.index()] || balance == Amount::ZERO, "a flow leaks")?;

@@ -1,10 +1,9 @@
-use std::time::Duration;
-
 use super::bounds::{Subproblem, lb1};
 use super::colouring::Colouring;
 use super::*;
 use crate::ErrorKind;
-use crate::locate::testing::{build, grid, random, spanning_costs};
+use crate::locate::Problem;
+use crate::locate::testing::{assert_stops_when_told, build, grid, random, spanning_costs};
 
 fn run(network: &Network, method: Method, choose_roots: Option<usize>) -> Result<Solution> {
     solve(network, &Options { method, choose_roots }, &Control::default())
@@ -153,11 +152,7 @@ fn every_method_answers_at_a_deadline_and_fails_when_cancelled() {
     let network = grid(12, 31);
     for name in Method::NAMES {
         let options = Options { method: name.parse().unwrap(), choose_roots: None };
-        let control = Control::default().with_time_limit(Duration::ZERO);
-        let found = solve(&network, &options, &control).unwrap();
-        assert!(!found.optimal && found.notes[0].contains("time limit"));
-        control.cancel();
-        assert_eq!(solve(&network, &options, &control).unwrap_err().kind(), ErrorKind::Cancelled);
+        assert_stops_when_told(&Problem::MinimaxForest(options), &network);
     }
 }
 

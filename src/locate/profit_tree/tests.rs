@@ -1,5 +1,3 @@
-use std::time::Duration;
-
 use itertools::Itertools;
 
 use super::ascent::Dual;
@@ -7,8 +5,8 @@ use super::heuristic::{LongestPaths, merge};
 use super::instance::{Group, Groups};
 use super::relaxation::Relaxation;
 use super::*;
-use crate::ErrorKind;
-use crate::locate::testing::{build, grid, random, spanning_costs};
+use crate::locate::Problem;
+use crate::locate::testing::{assert_stops_when_told, build, grid, random, spanning_costs};
 use crate::units::Amount;
 
 const METHODS: [Method; 3] = [Method::DualAscent, Method::Heuristic, Method::IntegerProgram];
@@ -188,12 +186,7 @@ fn longest_paths_are_those_of_bellman_ford_on_the_papers_digraph() {
 fn every_method_answers_at_a_deadline_and_fails_when_cancelled() {
     let network = grid(12, 1);
     for method in METHODS {
-        let options = Options { method, root: None };
-        let control = Control::default().with_time_limit(Duration::ZERO);
-        let found = solve(&network, &options, &control).unwrap();
-        assert!(!found.optimal && found.notes[0].contains("time limit"));
-        control.cancel();
-        assert_eq!(solve(&network, &options, &control).unwrap_err().kind(), ErrorKind::Cancelled);
+        assert_stops_when_told(&Problem::ProfitTree(Options { method, root: None }), &network);
     }
 }
 

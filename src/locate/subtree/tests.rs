@@ -1,12 +1,10 @@
-use std::time::Duration;
-
 use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::search::{Pricing, Search};
 use super::*;
-use crate::locate::testing::{edge, network};
+use crate::locate::testing::{assert_stops_when_told, edge, network};
 use crate::locate::{PartialEdge, Problem};
 use crate::{Edge, ErrorKind, Node, NodeId};
 
@@ -214,14 +212,10 @@ fn the_largest_amounts_do_not_overflow() {
 
 #[test]
 fn a_deadline_gives_an_unproved_facility_and_cancelling_gives_none() {
-    let (tree, problem) = (random_tree(2, 50, 3, 1), Problem::Subtree(within(40.0)));
-    let control = Control::default().with_time_limit(Duration::ZERO);
-    let hasty = problem.solve(&tree, &control).unwrap();
+    let tree = random_tree(2, 50, 3, 1);
+    let hasty = assert_stops_when_told(&Problem::Subtree(within(40.0)), &tree);
     let best = run(&tree, &within(40.0)).unwrap();
-    assert!(!hasty.optimal && hasty.bound <= best.value && best.value < hasty.value);
-    assert!(hasty.notes[0].contains("time limit"));
-    control.cancel();
-    assert_eq!(problem.solve(&tree, &control).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert!(hasty.bound <= best.value && best.value < hasty.value);
 }
 
 #[test]
