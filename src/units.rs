@@ -99,9 +99,8 @@ pub(crate) struct PersonDistance(pub(crate) i128);
 
 impl PersonDistance {
     pub(crate) fn to_f64(self) -> f64 {
-        // Dividing as integers first keeps a figure with few decimals from picking up noise.
-        let micros = i128::from(MICROS);
-        ((self.0 / micros) as f64 + (self.0 % micros) as f64 / MICROS as f64) / MICROS as f64
+        // Parsing rounds once, so a figure with few decimals picks up no noise. Dividing rounds twice.
+        format!("{}e-12", self.0).parse().unwrap_or(f64::NAN)
     }
 }
 

@@ -82,7 +82,11 @@ impl Diagram {
     }
 
     fn describe(&self, variable: Var, scenario: &Scenario) -> String {
-        let id = |node: NodeId| scenario.network().node(node).id.replace(char::is_control, " ");
+        // DOT may go to a terminal, which obeys control characters and changes of direction.
+        let acts = |c: char| {
+            c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+        };
+        let id = |node: NodeId| scenario.network().node(node).id.replace(acts, " ");
         match self.legend() {
             Legend::Edges(edges) => {
                 let (u, v) = edges[variable as usize];
