@@ -7,6 +7,15 @@ use hinan_proto::v1::*;
 use crate::served::*;
 use crate::support::Sandbox;
 
+async fn back_up(served: &Served) -> Vec<u8> {
+    let mut parts = served.client().backup(BackupRequest {}).await.unwrap().into_inner();
+    let mut backup = Vec::new();
+    while let Some(part) = parts.message().await.unwrap() {
+        backup.extend(part.data);
+    }
+    backup
+}
+
 pub async fn restore(served: &Served, backup: &[u8]) -> Result<RestoreResponse, tonic::Status> {
     let parts: Vec<_> =
         backup.chunks(1000).map(|data| BackupPart { data: data.to_vec() }).collect();
@@ -37,12 +46,16 @@ async fn fill(sandbox: &Sandbox, later: u64) -> Vec<Plan> {
     plans
 }
 
-/// Flips some bytes of sled's file. From 20,000 on, the diagram of [`fill`] is there.
-fn spoil(sandbox: &Sandbox, from: usize) {
+/// Flips the bytes of sled's file that `choose` picks.
+fn spoil(sandbox: &Sandbox, choose: impl Fn(&[u8]) -> Vec<usize>) {
     let file = sandbox.data_dir().join("store/sled-1/db");
     let mut bytes = fs::read(&file).unwrap();
-    (from..from + 40_000).step_by(5000).for_each(|at| bytes[at] ^= 0xff);
+    choose(&bytes).into_iter().for_each(|at| bytes[at] ^= 0xff);
     fs::write(file, bytes).unwrap();
+}
+
+fn places_of(piece: &[u8], bytes: &[u8]) -> Vec<usize> {
+    (0..bytes.len()).filter(|&at| bytes[at..].starts_with(piece)).collect()
 }
 
 #[tokio::test]
@@ -50,14 +63,17 @@ async fn a_damaged_diagram_is_never_served_and_is_rebuilt_under_its_name() {
     let sandbox = Sandbox::default();
     let plans = fill(&sandbox, 20).await;
     // A second start writes a snapshot, after which sled reads older pages only on demand.
-    Served::start(&sandbox, "").stop().await;
-    spoil(&sandbox, 20_000);
+    let served = Served::start(&sandbox, "");
+    let backup = back_up(&served).await;
+    served.stop().await;
+    // From the middle of the diagram, where it has a page to itself. The file may hold stale copies.
+    let start = places_of(b"HZDD", &backup)[0];
+    let middle = (backup.len() - start) / 2 / 4096 * 4096;
+    spoil(&sandbox, |file| places_of(&backup[start + middle..][..64], file));
 
     let served = Served::start(&sandbox, "");
-    // The network may share a page with its diagram, and so be lost with it.
-    served.upload(town(8, 0)).await.unwrap();
     let (context, again) = served.sample(diagram("town"), 20).await.unwrap();
-    assert_eq!((context.cached, again), (false, plans));
+    assert!(!context.cached && again == plans, "{context:?}");
     assert!(served.stop().await.contains("damaged"));
     assert!(Served::start(&sandbox, "").sample(diagram("town"), 1).await.unwrap().0.cached);
 }
@@ -70,7 +86,7 @@ async fn after_damage_to_the_log_the_daemon_starts_unaided_and_answers_rightly()
         if snapshot {
             Served::start(&sandbox, "").stop().await;
         }
-        spoil(&sandbox, from);
+        spoil(&sandbox, |_| (from..from + 40_000).step_by(5000).collect());
         let served = Served::start(&sandbox, "");
         assert_eq!(served.sample(rooted_forests(town(8, 0)), 20).await.unwrap().1, plans);
     }
@@ -116,11 +132,7 @@ async fn a_backup_of_a_compacted_store_restores_on_another_daemon() {
     let sizes = from.client().compact(CompactRequest {}).await.unwrap().into_inner();
     assert!(sizes.bytes_after + removed.stored_bytes <= sizes.bytes_before, "{sizes:?}");
 
-    let (mut parts, mut backup) =
-        (from.client().backup(BackupRequest {}).await.unwrap().into_inner(), Vec::new());
-    while let Some(part) = parts.message().await.unwrap() {
-        backup.extend(part.data);
-    }
+    let backup = back_up(&from).await;
     assert_eq!(reason(restore(&to, &backup[..backup.len() - 1]).await), Reason::InvalidInput);
     assert_eq!(to.status().await.networks, 0);
     let restored = restore(&to, &backup).await.unwrap();
