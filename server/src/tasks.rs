@@ -196,9 +196,11 @@ impl Tasks {
         self.live().iter().filter(|record| record.task.state() == state).count() as u64
     }
 
+    /// Leaves out a question that has been answered, and is about to be released.
     fn live(&self) -> Vec<TaskRecord> {
         let live: Vec<_> = self.live.lock().values().cloned().collect();
-        live.iter().map(|task| task.snapshot()).collect()
+        let records = live.iter().map(|task| task.snapshot());
+        records.filter(|record| record.is_unfinished() || record.request.is_some()).collect()
     }
 
     /// Live and stored tasks, the newest first.
