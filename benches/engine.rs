@@ -130,7 +130,7 @@ fn growth() {
 
 fn threads() {
     table("Two threads against one", "Network | One | Two | Ratio");
-    for case in files_or(|| town("Made-up town, detour 500", 5000, 25, 500.0)) {
+    for case in files_or(|| town("Made-up town, detour 600", 5000, 25, 600.0)) {
         let [one, two] = [1, 2].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| median_of(3, || case.build()).1)

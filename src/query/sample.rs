@@ -1,7 +1,10 @@
 //! Members as a stream: at random, or all of them.
 
+use std::collections::VecDeque;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 
 use super::candidates::{BRIEF, Candidates, PATIENT};
 use crate::capacity::{Solver, Tilt, share_of_time};
@@ -12,6 +15,8 @@ use crate::{Control, Diagram, Error, ErrorKind, Plan, Result, Scenario};
 /// sampling with no deadline is given up.
 const PILOT_STEPS: usize = 1 << 23;
 const MOST_STEPS: usize = 1 << 30;
+/// The draws of one batch, times the network's nodes. Its plans then take a few megabytes.
+const BATCH_NODES: usize = 1 << 17;
 
 /// An endless stream of independent, exactly uniform samples, the same for the same `seed`.
 ///
@@ -34,25 +39,62 @@ pub(super) fn sample_from<'a>(
     seed: u64,
     control: &'a Control,
 ) -> Result<impl Iterator<Item = Result<Plan>> + Send + 'a> {
-    let mut source = Source::new(scenario, &mut candidates, control)?;
+    let source = Source::new(scenario, &mut candidates, control)?;
     let reader = candidates.diagram.reader(scenario);
     let (mut random, mut member) = (ChaCha8Rng::seed_from_u64(seed), Vec::new());
+    let mut batches = Batches::new(seed, scenario);
     let steps = if control.time_left().is_some() { usize::MAX } else { MOST_STEPS };
     Ok(std::iter::repeat_with(move || {
         control.check()?;
-        match &mut source {
-            Source::Ranks(sampler) => sampler.draw(candidates.parts(), &mut random, &mut member),
+        match &source {
+            Source::Ranks(sampler) => Ok(batches.next(|random| {
+                let members = sampler.draw(candidates.parts(), random);
+                members.iter().map(|member| reader.plan(member)).collect()
+            })),
             Source::Rejection(tilt) if accepts(tilt, steps, &mut random, &mut member, control)? => {
+                Ok(reader.plan(&member))
             }
-            Source::Rejection(_) => return Err(too_rare()),
+            Source::Rejection(_) => Err(too_rare()),
         }
-        Ok(reader.plan(&member))
     }))
+}
+
+/// Makes draws ahead of need, on all cores. Each draw has its own stream of random numbers, so the
+/// plans do not depend on how many are made at once.
+struct Batches {
+    seed: u64,
+    drawn: usize,
+    most_at_once: usize,
+    ready: VecDeque<Plan>,
+}
+
+impl Batches {
+    fn new(seed: u64, scenario: &Scenario) -> Self {
+        let most_at_once = (BATCH_NODES / scenario.network().nodes().len()).clamp(1, 1024);
+        Self { seed, drawn: 0, most_at_once, ready: VecDeque::new() }
+    }
+
+    fn next(&mut self, draw: impl Fn(&mut ChaCha8Rng) -> Vec<Plan> + Sync) -> Plan {
+        loop {
+            if let Some(plan) = self.ready.pop_front() {
+                return plan;
+            }
+            // Batches start small, so that a few samples never wait for a busy pool.
+            let count = (self.drawn / 2).clamp(1, self.most_at_once);
+            let draws = (self.drawn..self.drawn + count).into_par_iter().map(|stream| {
+                let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+                random.set_stream(stream as u64);
+                draw(&mut random)
+            });
+            self.ready.extend(draws.collect::<Vec<_>>().into_iter().flatten());
+            self.drawn += count;
+        }
+    }
 }
 
 enum Source {
     /// Every candidate fits.
-    Ranks(Box<Sampler>),
+    Ranks(Sampler),
     Rejection(Box<Tilt>),
 }
 
@@ -72,7 +114,7 @@ impl Source {
             }
         }
         candidates.require_some(scenario, control)?;
-        Ok(Self::Ranks(Sampler::new(candidates.parts(), control)?.into()))
+        Sampler::new(candidates.parts(), control).map(Self::Ranks)
     }
 }
 

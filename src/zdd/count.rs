@@ -35,6 +35,8 @@ impl fmt::Display for Natural {
 type Digit = u64;
 const DIGIT_BITS: usize = 63;
 const DIGIT_MASK: Digit = (1 << DIGIT_BITS) - 1;
+/// A narrower layer finds its children's digits in one core's cache, and sharing it is slower.
+const CACHED_NODES: usize = 1 << 17;
 
 impl Zdd {
     /// The number of members.
@@ -69,7 +71,7 @@ impl Zdd {
                 let [lo, hi] = [node.lo, node.hi].map(|child| below[child.index()] & DIGIT_MASK);
                 *digit = lo + hi + (*digit >> DIGIT_BITS);
             };
-            if nodes.len() < 2 * GRAIN {
+            if nodes.len() < CACHED_NODES {
                 digits.iter_mut().zip(nodes).for_each(add);
             } else {
                 digits.par_iter_mut().zip(nodes).with_min_len(GRAIN).for_each(add);

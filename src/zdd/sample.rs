@@ -69,7 +69,6 @@ struct Odds<const BITS: u32> {
 const LANES: usize = 8;
 
 /// A member in the making: the first `len` of `variables`.
-#[derive(Default)]
 struct Walk {
     variables: Vec<Var>,
     len: usize,
@@ -78,9 +77,6 @@ struct Walk {
 /// Draws members of a chain of parts, none of which is empty.
 pub(crate) struct Sampler<const BITS: u32 = 32> {
     odds: Vec<Odds<BITS>>,
-    walks: [Walk; LANES],
-    /// The walks that are yet to be handed out.
-    fresh: usize,
     _room: Reservation,
 }
 
@@ -89,23 +85,20 @@ impl<const BITS: u32> Sampler<BITS> {
         let nodes: usize = parts.iter().map(Zdd::size).sum();
         let odds = parts.iter().map(|part| Odds::new(part, control)).collect::<Result<_>>()?;
         let room = control.memory().reserve(nodes * size_of::<(Size<BITS>, Fork)>())?;
-        let variables: usize = parts.iter().map(|part| part.variables().len()).sum();
-        let walks = std::array::from_fn(|_| Walk { variables: vec![0; variables], len: 0 });
-        Ok(Self { odds, walks, fresh: 0, _room: room })
+        Ok(Self { odds, _room: room })
     }
 
-    /// Replaces `member` with the variables of a random member of the same `parts`, in order.
-    pub(crate) fn draw(&mut self, parts: &[Zdd], random: &mut impl Rng, member: &mut Vec<Var>) {
-        if self.fresh == 0 {
-            self.walks.iter_mut().for_each(|walk| walk.len = 0);
-            for (part, odds) in parts.iter().zip(&self.odds) {
-                odds.descend(part, random, &mut self.walks);
-            }
-            self.fresh = LANES;
+    /// Independent random members of the same `parts`, each as its variables in order.
+    pub(crate) fn draw(&self, parts: &[Zdd], random: &mut impl Rng) -> [Vec<Var>; LANES] {
+        let variables = parts.iter().map(|part| part.variables().len()).sum();
+        let mut walks = std::array::from_fn(|_| Walk { variables: vec![0; variables], len: 0 });
+        for (part, odds) in parts.iter().zip(&self.odds) {
+            odds.descend(part, random, &mut walks);
         }
-        self.fresh -= 1;
-        let Walk { variables, len } = &self.walks[self.fresh];
-        variables[..*len].clone_into(member);
+        walks.map(|Walk { mut variables, len }| {
+            variables.truncate(len);
+            variables
+        })
     }
 }
 
@@ -132,13 +125,14 @@ impl<const BITS: u32> Odds<BITS> {
         let starts = walks.each_ref().map(|walk| walk.len);
         let (mut places, mut fractions) = ([part.root; LANES], [0u32; LANES]);
         while places != [Ref::UNIT; LANES] {
-            fractions.fill_with(|| random.next_u32() >> (32 - Self::FIRST));
+            random.fill(&mut fractions);
             for lane in 0..LANES {
-                let (at, walk, first) = (places[lane], &mut walks[lane], fractions[lane]);
+                let (at, walk) = (places[lane], &mut walks[lane]);
                 if at == Ref::UNIT {
                     continue;
                 }
                 let (node, fork) = (part.node(at), self.forks[at.index()]);
+                let first = fractions[lane] >> (32 - Self::FIRST);
                 let takes = if first.wrapping_sub(fork.threshold) > 1 {
                     first > fork.threshold
                 } else if let Some(takes) = self.settle(at, node, first, random) {

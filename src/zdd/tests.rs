@@ -145,12 +145,12 @@ fn wide_levels_give_the_same_diagram_on_any_number_of_threads() {
 #[test]
 fn samples_are_uniform_however_coarsely_sizes_are_rounded() {
     fn tally<const BITS: u32>(parts: &[Zdd]) -> BTreeMap<Vec<Var>, usize> {
-        let mut sampler = Sampler::<BITS>::new(parts, &Control::default()).unwrap();
-        let (mut random, mut member) = (ChaCha8Rng::seed_from_u64(1), Vec::new());
-        let mut seen = BTreeMap::new();
-        for _ in 0..50_000 {
-            sampler.draw(parts, &mut random, &mut member);
-            *seen.entry(member.clone()).or_default() += 1;
+        let sampler = Sampler::<BITS>::new(parts, &Control::default()).unwrap();
+        let (mut random, mut seen) = (ChaCha8Rng::seed_from_u64(1), BTreeMap::new());
+        for member in
+            std::iter::repeat_with(|| sampler.draw(parts, &mut random)).flatten().take(50_000)
+        {
+            *seen.entry(member).or_default() += 1;
         }
         seen
     }
