@@ -9,6 +9,7 @@ use axum::response::{IntoResponse, Response};
 use hinan_proto::v1::hinan_server::{HinanServer, SERVICE_NAME};
 use tokio::net::UnixListener;
 use tokio::task::JoinSet;
+use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnixListenerStream;
 use tonic::service::Routes;
 use tonic::service::interceptor::InterceptedService;
@@ -23,6 +24,7 @@ use crate::daemon::Daemon;
 use crate::error::{Error, Result};
 use crate::home::Home;
 use crate::jobs::blocking;
+use crate::linger::Lingering;
 use crate::service::Service;
 
 /// The largest request, or part of a stream.
@@ -92,7 +94,8 @@ impl Listeners {
         if let Some(port) = self.tcp {
             let remote =
                 self.remote.clone().add_routes(routes(daemon, &servers.health, self.gate.clone())?);
-            servers.running.spawn(remote.serve_with_incoming_shutdown(port, draining()));
+            let connections = port.map(|accepted| accepted.map(Lingering::new));
+            servers.running.spawn(remote.serve_with_incoming_shutdown(connections, draining()));
         }
         if let Some(port) = self.metrics {
             let (daemon, gate) = (daemon.clone(), self.gate);
