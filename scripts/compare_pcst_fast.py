@@ -1,23 +1,23 @@
-#!/usr/bin/env python3
 """Runs the profit-tree benchmark on STP files, and adds pcst_fast's results to its table.
 
-Fails if hinan's default method earns less than pcst_fast on any file. The first run installs
-pcst_fast under target/, with NumPy 1, since its output is wrong under NumPy 2.
+    scripts/python scripts/compare_pcst_fast.py FILE.stp ...
+
+Fails if hinan's default method earns less than pcst_fast on any file. NumPy stays at version 1,
+since pcst_fast's output is wrong under NumPy 2.
 """
+# requires: numpy==1.26.4 pcst_fast==1.0.10
 
 import argparse
-import importlib
-import os
 import subprocess
 import sys
 import time
-import venv
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy
+import pcst_fast
+
 PROJECT = Path(__file__).resolve().parent.parent
-ENVIRONMENT = PROJECT / "target" / "pcst-fast"
-PACKAGES = ["numpy==1.26.4", "pcst_fast==1.0.10"]
 
 # hinan rounds each amount to six decimals.
 TOLERANCE = 1e-4
@@ -31,18 +31,6 @@ class Instance:
     edges: list[tuple[int, int]] = field(default_factory=list)
     costs: list[float] = field(default_factory=list)
     root: int = -1
-
-
-def enter_environment() -> None:
-    """Starts this script again under a Python that has the packages."""
-    if Path(sys.prefix).resolve() == ENVIRONMENT.resolve():
-        return
-    python = ENVIRONMENT / "bin" / "python"
-    if not python.exists():
-        venv.create(ENVIRONMENT, with_pip=True)
-    install = ["install", "--quiet", "--disable-pip-version-check", *PACKAGES]
-    subprocess.run([python, "-m", "pip", *install], check=True)
-    os.execv(python, [str(python), *sys.argv])
 
 
 def read_stp(path: Path) -> Instance:
@@ -63,11 +51,9 @@ def read_stp(path: Path) -> Instance:
 
 def run_pcst_fast(instance: Instance) -> tuple[float, float]:
     """The profit of one strongly pruned tree, and the seconds that finding it took."""
-    # They exist only in the environment, where a type checker does not look.
-    numpy, peer = map(importlib.import_module, ["numpy", "pcst_fast"])
     arrays = [numpy.array(x) for x in (instance.edges, instance.prizes, instance.costs)]
     start = time.perf_counter()
-    nodes, edges = peer.pcst_fast(*arrays, instance.root, 1, "strong", 0)
+    nodes, edges = pcst_fast.pcst_fast(*arrays, instance.root, 1, "strong", 0)
     seconds = time.perf_counter() - start
     if len(set(nodes)) != len(edges) + 1:
         sys.exit("pcst_fast did not return a tree")
@@ -77,7 +63,7 @@ def run_pcst_fast(instance: Instance) -> tuple[float, float]:
 
 def run_benchmark(paths: list[Path], profile: str) -> list[str]:
     """The lines of its table: a head, a rule, and a row for each file."""
-    bench = ["cargo", "bench", "-p", "hinan", "--bench", "profit_tree"]
+    bench = ["cargo", "bench", "--bench", "profit_tree"]
     command = [*bench, "--profile", profile, "--", *(str(p.resolve()) for p in paths)]
     output = subprocess.check_output(command, cwd=PROJECT, text=True)
     return [line for line in output.splitlines() if line.startswith("|")]
@@ -88,7 +74,6 @@ def main() -> None:
     parser.add_argument("files", nargs="+", type=Path, help="STP files")
     parser.add_argument("--profile", default="bench", help="cargo's profile")
     arguments = parser.parse_args()
-    enter_environment()
 
     head, rule, *rows = run_benchmark(arguments.files, arguments.profile)
     column = [name.strip() for name in head.split("|")].index("Profit")
