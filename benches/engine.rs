@@ -36,7 +36,10 @@ impl Case {
     /// From the network on, shortest paths and the count included.
     fn build(&self) -> Diagram {
         let control = Control::default().with_memory(MemoryBudget::new(18_000_000_000));
-        Diagram::build(&self.scenario(), &control).unwrap()
+        Diagram::build(&self.scenario(), &control).unwrap_or_else(|error| {
+            eprintln!("{}: {error}", self.name);
+            std::process::exit(4)
+        })
     }
 
     /// The median of as many builds as about a second allows.

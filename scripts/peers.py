@@ -14,9 +14,10 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import pyganak
@@ -76,10 +77,33 @@ def ask_ganak(question: Question) -> tuple[int, float]:
     return timed(counter.count)
 
 
+def node_orders(graph: Any) -> Iterator[list[str]]:
+    """A Cuthill-McKee order from each node."""
+    for start in graph:
+        yield list(nx.utils.cuthill_mckee_ordering(graph, heuristic=lambda _, s=start: s))
+
+
+def edges_by_node(graph: Any, order: list[str]) -> list[tuple[str, str]]:
+    position = {node: index for index, node in enumerate(order)}
+    return sorted(graph.edges, key=lambda edge: sorted(position[end] for end in edge))
+
+
+def frontier_cost(edges: list[tuple[str, str]]) -> int:
+    """The sum over edges of 4 to the power of the frontier's width."""
+    last = {end: index for index, edge in enumerate(edges) for end in edge}
+    frontier: set[str] = set()
+    cost = 0
+    for index, edge in enumerate(edges):
+        frontier = {node for node in frontier.union(edge) if last[node] > index}
+        cost += 4 ** len(frontier)
+    return cost
+
+
 def ask_graphillion(question: Question) -> tuple[int, float]:
-    """Graphillion orders the edges itself, from the end of a longest shortest path."""
+    """Graphillion gets the narrowest of many breadth-first orders, since its own is far worse."""
     graph, shelters = towns.read(question.path)
-    GraphSet.set_universe(list(graph.edges), traversal="greedy", source=nx.periphery(graph)[0])
+    sweeps = (edges_by_node(graph, order) for order in node_orders(graph))
+    GraphSet.set_universe(min(sweeps, key=frontier_cost), traversal="as-is")
     return timed(lambda: GraphSet.forests(shelters, is_spanning=True).len())
 
 
@@ -87,7 +111,7 @@ def ask_graphillion(question: Question) -> tuple[int, float]:
 PEERS = {
     "ganak": (ask_ganak, "partitions", [14, 17, 20]),
     "published": (ask_published, "forests", [10, 12, 14]),
-    "graphillion": (ask_graphillion, "rooted-forests", [7, 8, 9]),
+    "graphillion": (ask_graphillion, "rooted-forests", [6, 7, 8]),
 }
 
 
