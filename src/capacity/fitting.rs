@@ -22,11 +22,8 @@ pub(crate) fn fitting(
         return Ok(Some(Zdd::empty()));
     }
     let mut expansion = Expansion::new(&spec, control)?;
-    while expansion.depth() < spec.levels() {
-        if expansion.states_after_next() > most_states {
-            return Ok(None);
-        }
-        expansion.expand_level(&spec, control)?;
+    if !expansion.advance(&spec, most_states, control, || ())? {
+        return Ok(None);
     }
     expansion.reduce(control).map(Some)
 }

@@ -112,7 +112,7 @@ impl Race<'_> {
     ) -> Result<Option<Expansion>> {
         let (mut expansion, profile) =
             (Expansion::new(spec, self.control)?, search.profile().to_vec());
-        while !self.advance(&mut expansion, spec, allowance(*budget, search))? {
+        while !expansion.advance(spec, allowance(*budget, search), self.control, || self.tick())? {
             if *budget == self.limit.most {
                 return Err(too_large());
             }
@@ -137,21 +137,9 @@ impl Race<'_> {
         search.improve(worth, self.control)
     }
 
-    /// Expands levels until all are done, which gives true, or the next would pass `most_states`.
-    fn advance(
-        &self,
-        expansion: &mut Expansion,
-        spec: &impl Spec,
-        most_states: u64,
-    ) -> Result<bool> {
-        while expansion.depth() < spec.levels() {
-            if expansion.states_after_next() > most_states {
-                return Ok(false);
-            }
-            expansion.expand_level(spec, self.control)?;
-            self.control.report("building", self.done.fetch_add(1, Relaxed) + 1, self.levels);
-        }
-        Ok(true)
+    /// Reports one more level as expanded.
+    fn tick(&self) {
+        self.control.report("building", self.done.fetch_add(1, Relaxed) + 1, self.levels);
     }
 }
 

@@ -71,7 +71,7 @@ impl Expansion {
     /// Builds the whole of `spec`.
     pub(crate) fn build(spec: &impl Spec, control: &Control) -> Result<Zdd> {
         let mut expansion = Self::new(spec, control)?;
-        (0..spec.levels()).try_for_each(|_| expansion.expand_level(spec, control))?;
+        expansion.advance(spec, u64::MAX, control, || ())?;
         expansion.reduce(control)
     }
 
@@ -85,12 +85,25 @@ impl Expansion {
         self.states
     }
 
-    /// What [`states`](Self::states) will be once the next level is expanded.
-    pub(crate) fn states_after_next(&self) -> u64 {
-        self.states + self.width as u64
+    /// Expands levels until all are done, which gives true, or the next would pass `most_states`.
+    pub(crate) fn advance(
+        &mut self,
+        spec: &impl Spec,
+        most_states: u64,
+        control: &Control,
+        after_level: impl Fn(),
+    ) -> Result<bool> {
+        while self.depth() < spec.levels() {
+            if self.states + self.width as u64 > most_states {
+                return Ok(false);
+            }
+            self.expand_level(spec, control)?;
+            after_level();
+        }
+        Ok(true)
     }
 
-    pub(crate) fn expand_level(&mut self, spec: &impl Spec, control: &Control) -> Result<()> {
+    fn expand_level(&mut self, spec: &impl Spec, control: &Control) -> Result<()> {
         let level = self.depth();
         self.make_room(self.width + self.width / 2, spec.words())?;
         let mut blocks: Vec<_> = self.frontier.iter().map(|_| Arcs::default()).collect();
